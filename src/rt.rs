@@ -7,7 +7,7 @@ pub use core::result::Result::{Err, Ok};
 pub use starc_core::clib::format::Arg;
 pub use starc_core::clib::math;
 pub use starc_core::collectives::combine::{And, Max, Min, Or, Product, Sum, Xor};
-pub use starc_core::regions::simd::force_portable;
+pub use starc_core::regions::simd::Vectors;
 pub use starc_core::regions::{Strip, zip};
 pub use starc_core::values::element::from_bytes;
 pub use starc_core::values::pvar::{PvarMut, PvarRef};

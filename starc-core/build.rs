@@ -7,8 +7,10 @@
 //! | `tiling` | lanes run in tiles, strips and vectors | unless on bare metal | `STARC_TILING=0` or `1` |
 //! | `shapes` | a machine need not fill its cube | unless `small` on bare metal | the feature `shapes` |
 //! | `inlining` | each region gets a loop of its own | with `tiling`, at `opt-level` 2 or 3 | the profile |
+//! | `avx512` | that loop has a third form, for AVX-512 | with `inlining`, from Rust 1.89 on | the compiler |
 
 use std::env;
+use std::process::Command;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
@@ -21,6 +23,14 @@ fn main() {
     set("shapes", hosted || !small || cfg!(feature = "shapes"));
     set("tiling", tiling);
     set("inlining", tiling && optimised);
+    set("avx512", tiling && optimised && rust_minor() >= Some(89));
+}
+
+/// The 89 of `rustc 1.89.0`.
+fn rust_minor() -> Option<u32> {
+    let output = Command::new(env::var_os("RUSTC")?).arg("-V").output();
+    let version = String::from_utf8(output.ok()?.stdout).ok()?;
+    version.split('.').nth(1)?.parse().ok()
 }
 
 fn chosen(variable: &str) -> Option<bool> {

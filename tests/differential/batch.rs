@@ -131,8 +131,9 @@ impl Batch {
     }
 
     fn run(&self, driver: &Path, cases: &[&Case], failures: &mut Failures) {
-        // Without optimisation the two paths run the same instructions.
-        for path in &["widest", "portable"][..1 + usize::from(self.optimised)] {
+        // Without optimisation all the paths run the same instructions.
+        let paths = if self.optimised { 3 } else { 1 };
+        for path in &["widest", "avx2", "portable"][..paths] {
             let runs = cases.iter().flat_map(|case| {
                 let expected = case.expected.iter();
                 expected.map(|(target, outcome)| (case.seed, target, outcome.as_str()))

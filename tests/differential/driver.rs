@@ -23,7 +23,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let args: Vec<_> = env::args().skip(1).collect();
     let usage = "usage: driver PATH SECONDS [SEED BACKEND SIZE NODES LAYOUT]...";
     let ([path, seconds], runs) = args.split_first_chunk().ok_or(usage)?;
-    starc::__rt::force_portable(path == "portable");
+    match path.as_str() {
+        "portable" => starc::__rt::Vectors::Portable.set_as_limit(),
+        "avx2" => starc::__rt::Vectors::Avx2.set_as_limit(),
+        _ => {}
+    }
     let progress = watchdog(Duration::from_secs(seconds.parse()?));
     for [seed, backend, size, nodes, layout] in runs.as_chunks().0 {
         let builder = starc::Machine::builder().backend(backend.parse()?);

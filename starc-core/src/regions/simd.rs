@@ -1,13 +1,32 @@
 //! Choosing vector instructions at run time.
 
 use crate::Element;
-use core::sync::atomic::{AtomicBool, Ordering};
+use core::sync::atomic::{AtomicU8, Ordering};
 
-static PORTABLE: AtomicBool = AtomicBool::new(false);
+static WIDEST: AtomicU8 = AtomicU8::new(Vectors::Avx512 as u8);
 
-/// Makes the whole process use the portable path, or lets it choose again. Results do not change.
-pub fn force_portable(portable: bool) {
-    PORTABLE.store(portable, Ordering::Relaxed);
+/// The instructions that a loop is compiled for, narrowest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Vectors {
+    /// Those of the build's target.
+    Portable,
+    /// 256 bits.
+    Avx2,
+    /// 512 bits, from Rust 1.89 on.
+    Avx512,
+}
+
+impl Vectors {
+    /// Keeps the whole process from using wider ones. Results do not change.
+    pub fn set_as_limit(self) {
+        WIDEST.store(self as u8, Ordering::Relaxed);
+    }
+
+    #[cfg(all(target_arch = "x86_64", tiling))]
+    #[inline]
+    fn is_allowed(self) -> bool {
+        self as u8 <= WIDEST.load(Ordering::Relaxed)
+    }
 }
 
 /// Runs `work` compiled for the widest vectors that this processor has.
@@ -15,6 +34,12 @@ pub fn force_portable(portable: bool) {
 /// Only code inlined into `work` benefits, so mark the closure `#[inline(always)]`.
 #[inline]
 pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(all(target_arch = "x86_64", avx512))]
+    if avx512::in_use() {
+        #[allow(unsafe_code)]
+        // SAFETY: `in_use` has just found the instructions that `run` is compiled for.
+        return unsafe { avx512::run(work) };
+    }
     #[cfg(all(target_arch = "x86_64", tiling))]
     if avx2::in_use() {
         #[allow(unsafe_code)]
@@ -71,13 +96,30 @@ impl OpaqueZero {
     }
 }
 
+#[cfg(all(target_arch = "x86_64", avx512))]
+mod avx512 {
+    cpufeatures::new!(
+        detected, "avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "bmi1", "bmi2"
+    );
+
+    #[inline]
+    pub(super) fn in_use() -> bool {
+        detected::get() && super::Vectors::Avx512.is_allowed()
+    }
+
+    #[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,bmi1,bmi2")]
+    pub(super) fn run<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
+
 #[cfg(all(target_arch = "x86_64", tiling))]
 mod avx2 {
     cpufeatures::new!(detected, "avx2", "bmi1", "bmi2");
 
     #[inline]
     pub(super) fn in_use() -> bool {
-        detected::get() && !super::PORTABLE.load(super::Ordering::Relaxed)
+        detected::get() && super::Vectors::Avx2.is_allowed()
     }
 
     #[target_feature(enable = "avx2,bmi1,bmi2")]
