@@ -19,7 +19,7 @@ impl MachineBuilder {
         let chosen = self.nodes.map(|nodes| nodes as u32);
         let nodes = chosen.unwrap_or(1 << session.shape().dims());
         match &self.backend {
-            Backend::Local if session.timing().is_some() && simulated(nodes)? > 1 => {
+            Backend::Local if session.timing().is_some() && nodes > 1 => {
                 started(Ok(Lockstep::new(session, simulated(nodes)?)))
             }
             Backend::Local => started(Ok(Local::new(session))),

@@ -11,7 +11,7 @@ pub use lockstep::Lockstep;
 use pool::Pool;
 use starc_core::Worker;
 use starc_core::host::Session;
-use starc_core::host::engine::{Engine, Failure, Results, block_on, run_guarded, stack_needed};
+use starc_core::host::engine::{Engine, Failure, Results, block_on, run_guarded};
 use starc_core::worker::Setup;
 use starc_core::worker::kernel::{Argument, Input, Kernel};
 use std::sync::Arc;
@@ -23,15 +23,15 @@ const PARALLEL_DIMS: u32 = 16;
 pub struct Local {
     session: Arc<Session>,
     worker: Worker,
-    pool: Pool,
+    pool: Arc<Pool>,
 }
 
 impl Local {
     /// The engine of `session`. It starts no thread until a kernel can use one.
     pub fn new(session: &Arc<Session>) -> Self {
-        let pool = Pool::default();
+        let pool = Arc::<Pool>::default();
         let worker = Worker::new(Setup {
-            cores: Some(pool.cores()),
+            cores: Some(pool.clone()),
             ..session.setup(session.share(0, 1), None)
         });
         Self {
@@ -57,7 +57,7 @@ impl Engine for Local {
             outputs = block_on(run_guarded(worker, kernel, &inputs, session));
         };
         match is_large && kernel.parallel {
-            true => self.pool.install(session, stack_needed(kernel), run),
+            true => self.pool.install(session, kernel, run),
             false => run(),
         }
         session.verdict()?;

@@ -26,6 +26,9 @@ pub trait Element: Copy + Send + Sync + 'static {
     /// Whether [`Element::canonicalize`] can change a value.
     #[doc(hidden)]
     const HAS_FLOAT: bool;
+    /// Whether any bytes are a value, as for numbers but not `bool`. Memory safety rests on it.
+    #[doc(hidden)]
+    const ANY_BITS: bool = false;
 
     /// Writes the value to the start of `bytes`, any NaN as the canonical one. Skips padding.
     #[doc(hidden)]
@@ -83,6 +86,7 @@ macro_rules! number {
             const ALIGN: usize = size_of::<$ty>();
             const SHAPE: u32 = $shape;
             const HAS_FLOAT: bool = $has_float;
+            const ANY_BITS: bool = true;
 
             #[inline]
             fn write(&self, bytes: &mut [u8]) {
@@ -189,6 +193,7 @@ impl<T: Element, const N: usize> Element for [T; N] {
     const ALIGN: usize = T::ALIGN;
     const SHAPE: u32 = mix_shape(mix_shape(0xA77A, T::SHAPE), N as u32);
     const HAS_FLOAT: bool = T::HAS_FLOAT;
+    const ANY_BITS: bool = T::ANY_BITS;
 
     #[inline]
     fn write(&self, bytes: &mut [u8]) {
@@ -314,6 +319,7 @@ macro_rules! impl_element {
             const SHAPE: ::core::primitive::u32 =
                 $crate::impl_element!(@members $packed $($ty),*).shape;
             const HAS_FLOAT: ::core::primitive::bool = $(<$ty as $crate::Element>::HAS_FLOAT)|*;
+            const ANY_BITS: ::core::primitive::bool = $(<$ty as $crate::Element>::ANY_BITS)&*;
 
             #[inline]
             fn write(&self, __bytes: &mut [::core::primitive::u8]) {

@@ -135,6 +135,7 @@ impl Element for Fixed {
     const ZERO: Self = Self(0);
     const SIZE: usize = 4;
     const ALIGN: usize = 4;
+    const ANY_BITS: bool = true;
     const SHAPE: u32 = 12;
     const HAS_FLOAT: bool = false;
 

@@ -80,7 +80,7 @@ impl Memory {
                 if KEEPS_IDLE && self.idle.get() > self.limit - used {
                     self.release_idle();
                 }
-                zeroed(len)?
+                super::fresh::buffer(len)?
             }
         };
         Some(self.adopt(Pvar { values }))
@@ -116,21 +116,6 @@ impl Memory {
         shelves.push(shelf);
         result
     }
-}
-
-/// A new buffer, unless the system refuses it.
-fn zeroed<T: Element>(len: usize) -> Option<Vec<T>> {
-    const FRESH_PAGES: usize = 32 << 20;
-    let mut values = Vec::new();
-    values.try_reserve_exact(len).ok()?;
-    if cfg!(small) || len * size_of::<T>() < FRESH_PAGES {
-        values.resize(len, T::ZERO);
-        return Some(values);
-    }
-    // `vec!` would abort if refused, but it leaves numbers' pages untouched, so that the cores
-    // share the page faults.
-    drop(values);
-    Some(alloc::vec![T::ZERO; len])
 }
 
 /// A kernel's own [`Pvar`], or another buffer, on loan from its worker's [`Memory`].

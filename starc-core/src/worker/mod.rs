@@ -2,6 +2,7 @@
 
 pub mod control;
 pub mod fault;
+mod fresh;
 pub mod kernel;
 pub mod lane;
 pub mod link;

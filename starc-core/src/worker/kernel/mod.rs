@@ -36,6 +36,9 @@ pub struct Kernel {
     pub recursive: bool,
     /// Whether it has any parallel work that further cores could share.
     pub parallel: bool,
+    /// Whether it calls an `extern` Rust function, which may do anything with its thread.
+    #[cfg(hosted)]
+    pub calls_rust: bool,
     /// Its source lines.
     #[cfg(hosted)]
     pub source: GetTable,
@@ -62,12 +65,6 @@ impl Worker {
     }
 }
 
-/// A scalar on its way to the host, as an array of one element.
-pub fn scalar_output<T: Element>(mut value: T) -> Box<dyn Value> {
-    value.canonicalize();
-    Box::new([value])
-}
-
 /// A kernel's outputs, gathered in order. `vec!` would be compiled anew for every kernel.
 pub struct Yield<'w> {
     worker: &'w Worker,
@@ -82,10 +79,11 @@ impl<'w> Yield<'w> {
         Self { worker, outputs }
     }
 
-    /// With a scalar.
+    /// With a scalar, as an array of one element.
     #[must_use]
-    pub fn scalar<T: Element>(mut self, value: T) -> Self {
-        self.outputs.push(scalar_output(value));
+    pub fn scalar<T: Element>(mut self, mut value: T) -> Self {
+        value.canonicalize();
+        self.outputs.push(Box::new([value]));
         self
     }
 

@@ -11,6 +11,7 @@ pub struct Needs {
     scalars: usize,
     recursive: bool,
     parallel: bool,
+    calls_rust: bool,
     /// The table of the program that defines it.
     pub source: GetTable,
 }
@@ -24,6 +25,7 @@ impl Needs {
             scalars,
             recursive: false,
             parallel: true,
+            calls_rust: false,
             source,
         }
     }
@@ -46,6 +48,15 @@ impl Needs {
         }
     }
 
+    /// For a kernel that calls an `extern` Rust function.
+    #[must_use]
+    pub const fn calling_rust(self) -> Self {
+        Self {
+            calls_rust: true,
+            ..self
+        }
+    }
+
     /// With those of a function in another program.
     #[must_use]
     pub const fn calling(self, callee: Self) -> Self {
@@ -55,6 +66,7 @@ impl Needs {
             scalars: self.scalars.saturating_add(callee.scalars),
             recursive: self.recursive || callee.recursive,
             parallel: self.parallel || callee.parallel,
+            calls_rust: self.calls_rust || callee.calls_rust,
             source: self.source,
         }
     }
@@ -70,6 +82,8 @@ impl Needs {
             scalars: self.scalars,
             recursive: self.recursive,
             parallel: self.parallel,
+            #[cfg(hosted)]
+            calls_rust: self.calls_rust,
             #[cfg(hosted)]
             source: self.source,
             start,

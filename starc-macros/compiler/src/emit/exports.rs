@@ -76,8 +76,10 @@ impl Emitter<'_> {
         let parallel = reached.iter().any(|it| it.has_regions);
         let recursive = recursive.then(|| rust!(self, .recursive()));
         let serial = (!parallel).then(|| rust!(self, .serial()));
+        let calls_rust = reached.iter().any(|it| it.is_rust);
+        let calls_rust = calls_rust.then(|| rust!(self, .calling_rust()));
         rust!(self, __rt::Needs::new(#identity, #stack, #scalars, __SOURCE)
-            #recursive #serial #(.calling(#imports::NEEDS))*)
+            #recursive #serial #calls_rust #(.calling(#imports::NEEDS))*)
     }
 
     /// The body of `call`, whose parameters are as other programs pass them.

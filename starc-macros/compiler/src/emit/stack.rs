@@ -52,6 +52,8 @@ pub struct StackNeeds {
     pub is_recursive: bool,
     /// Whether it has parallel work itself.
     pub has_regions: bool,
+    /// Whether it stands for an `extern` Rust function.
+    pub is_rust: bool,
     /// The function of another program that it stands for.
     import: Option<RustPath>,
     callees: Vec<usize>,
@@ -157,6 +159,7 @@ fn own_needs<Op: Code>(module: &Module, function: &Function<Op>) -> StackNeeds {
         expanded: usage.nodes,
         is_recursive: function.effects.recursive,
         has_regions: usage.parallel_steps > 0,
+        is_rust: matches!(function.import, Some(Import::Rust(_))),
         import: match &function.import {
             Some(Import::Kernel(path) | Import::Local(path, _)) => Some(path.clone()),
             Some(Import::Rust(_)) | None => None,

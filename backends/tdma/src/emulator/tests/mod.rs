@@ -35,6 +35,7 @@ macro_rules! kernel {
             scalars: 0,
             recursive: false,
             parallel: false,
+            calls_rust: false,
             source: starc_core::worker::kernel::SourceTable::EMPTY,
             start: |$cx, $inputs| std::boxed::Box::pin(async move { $body }),
         }

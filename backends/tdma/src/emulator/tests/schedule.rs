@@ -5,7 +5,7 @@ use crate::frame::{Decoder, Header};
 use starc_core::collectives::combine::Sum;
 use starc_core::cost::Timing;
 use starc_core::values::pvar::{PvarMut, PvarRef};
-use starc_core::worker::kernel::{Kernel, Yield, scalar_output};
+use starc_core::worker::kernel::{Kernel, Yield};
 use starc_core::{Mask, Site};
 use std::{vec, vec::Vec};
 
@@ -14,7 +14,7 @@ pub const SUM: Kernel = kernel!(|cx, _| {
     let sum = PvarRef::new(&first)
         .reduce(cx.at(Site(1), Mask::All), Sum)
         .await?;
-    Ok(vec![scalar_output(sum)])
+    Yield::new(cx).scalar(sum).done()
 });
 
 #[test]
