@@ -2,10 +2,11 @@
 
 use super::lanes::Lanes;
 use super::ring::Ring;
+use super::shift::Border;
 use super::{At, FAST_PATHS, Invocation};
-use crate::collectives::shifted::{Edge, Fast, Held, Placement, Shift, Shifted, ShiftedRef};
+use crate::collectives::shifted::{Edge, Fast, Held, Placement, Shifted, ShiftedRef};
 use crate::worker::Share;
-use crate::{Direction, Element, Fault, FaultKind, Mask, PvarBuf};
+use crate::{Direction, Element, Fault, FaultKind, PvarBuf};
 
 impl<'a, T: Element> ShiftedRef<'a, T> {
     /// The value of each processor's neighbour in direction `dir`, on a grid that wraps around.
@@ -42,17 +43,12 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
         };
         let edge = edge.as_ref();
         // A stencil on a small machine spends much of its time here, so this case goes first.
-        if let Mask::All = mask
-            && is_shift(call.share(), edge)
-            && !(direction.is_vertical() && call.has_links())
-            && let Some(shift) = composed(call.share(), direction, &self, edge.map(Edge::new))
-        {
-            let placement = Fast::new(Placement::Shift(shift));
-            return Ok(Shifted::borrowed(call, Self { placement, ..self }));
+        if is_shift(call.share(), edge) && !(direction.is_vertical() && call.has_links()) {
+            return shifted(call, direction, self, edge)?.masked(mask);
         }
         #[cfg(shapes)]
         if !call.share().is_full() {
-            use super::shift::{Border, in_runs};
+            use super::shift::in_runs;
             let axis = call.share().shape.grid_axis(direction);
             let border = edge.map_or(Border::Wrap, Border::Edge);
             return in_runs(call, axis, direction.step(), border, self)
@@ -65,15 +61,14 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
 
 shifts_of_plain_pvars!(news(dir: i32), news_or(dir: i32, edge: T));
 
-/// Whether a [`Shift`] can describe a step: the worker owns whole rows, one after another, of a
+/// Whether a view can describe a step: the worker is the whole machine, or owns whole rows of a
 /// grid that fills the cube.
 #[inline(always)]
 fn is_shift<T: Element>(share: &Share, edge: Option<&T>) -> bool {
-    FAST_PATHS
-        && share.is_full()
+    let owns_rows = share.is_full()
         && share.shape.is_binary_grid()
-        && share.lane_dims >= share.shape.col_dims()
-        && (edge.is_none() || Edge::holds::<T>())
+        && share.lane_dims >= share.shape.col_dims();
+    FAST_PATHS && (owns_rows || share.is_flat()) && (edge.is_none() || Edge::holds::<T>())
 }
 
 /// A step on a shape that fills the cube, where rows and columns are bits of the address.
@@ -88,7 +83,7 @@ pub(super) async fn step<'w, 'a, T: Element>(
     let lanes = Lanes::new(call, field, step);
     let ring = Ring::new(field, step, share.lane_dims);
     let mut view = match is_shift(share, edge) {
-        true => shifted(call, direction, source, edge.map(Edge::new))?,
+        true => shifted(call, direction, source, edge)?,
         false => Shifted::plain(call, source)?,
     };
 
@@ -99,7 +94,8 @@ pub(super) async fn step<'w, 'a, T: Element>(
         match view.placement.get() {
             _ if edge.is_some() && ring.sends_around(share.index) => {}
             Some(Placement::Shift(shift)) => {
-                call.put(shift.leaving_row(&view.values), &mut message)?;
+                let row = shift.leaving_row(&view.values, share.shape.cols() as usize);
+                call.put(row, &mut message)?;
             }
             _ => lanes.put_leaving(&view.values, &mut message)?,
         }
@@ -123,38 +119,18 @@ pub(super) async fn step<'w, 'a, T: Element>(
     Ok(view)
 }
 
-/// The shift that reads `source`'s own values from one step further on, if there is one.
 #[inline(always)]
-fn composed<T>(
-    share: &Share,
-    direction: Direction,
-    source: &ShiftedRef<'_, T>,
-    edge: Option<Edge>,
-) -> Option<Shift> {
-    match *source.placement() {
-        Placement::Plain => Some(Shift::first(share.shape.col_dims(), direction, edge)),
-        Placement::Shift(shift) => shift.then(direction, edge, share.lanes(), share.link_dims > 0),
-        Placement::Xor(_) => None,
-    }
-}
-
-/// `source` read from one step further on, without a copy if its placement allows.
 fn shifted<'w, 'a, T: Element>(
     call: Invocation<'w>,
     direction: Direction,
     source: ShiftedRef<'a, T>,
-    edge: Option<Edge>,
+    edge: Option<&T>,
 ) -> Result<Shifted<'w, 'a, T>, Fault> {
-    let share = call.share();
-    let (mut view, shift) = match composed(share, direction, &source, edge) {
-        Some(shift) => (Shifted::borrowed(call, source), shift),
-        None => {
-            let shift = Shift::first(share.shape.col_dims(), direction, edge);
-            (Shifted::plain(call, source)?, shift)
-        }
-    };
-    view.placement = Fast::new(Placement::Shift(shift));
-    Ok(view)
+    let (depth, border) = (
+        direction.is_vertical(),
+        edge.map_or(Border::Wrap, Border::Edge),
+    );
+    Shifted::along(call, source, depth.into(), direction.step(), border)
 }
 
 /// `halo` with the row in `message` on its far side.

@@ -94,6 +94,9 @@ impl Shape {
             (axis.length, axis.stride) = (Divisor::new(length as u32), Divisor::new(processors));
             processors *= length as u32;
         }
+        for padding in &mut innermost[lengths.len()..] {
+            padding.stride = Divisor::new(processors);
+        }
         Ok(Self {
             innermost,
             axes: lengths.len() as u32,
@@ -223,6 +226,12 @@ impl Shape {
         // Wrapping, since a vector loop may also compute this for a lane that does not ask.
         let depth = (self.axes - 1).wrapping_sub(axis as u32);
         self.innermost[depth as usize % MAX_AXES]
+    }
+
+    /// The axis that has `depth` others inside it, which past the outermost has length 1.
+    #[inline(always)]
+    pub(crate) const fn inner_axis(&self, depth: usize) -> Axis {
+        self.innermost[depth]
     }
 
     /// The axis that a step in `direction` goes along.

@@ -1,6 +1,6 @@
 //! The loop of a region that ends in a reduction.
 
-use super::loops::each_lane;
+use super::loops::each_run;
 use super::operands::{Input, Output, Split, Write};
 use super::{Partials, TILE, Zip};
 use crate::collectives::combine::Combine;
@@ -32,12 +32,11 @@ impl<'w, I: Input> Zip<'w, I> {
                 let (zero, mut terms) = (OpaqueZero::new(), [T::ZERO; TILE]);
                 for ((start, first, width), total) in chunk.tiles().zip(totals.0) {
                     let terms = &mut terms[..width];
-                    let written = (Write::new(terms), outputs.take_tile(width));
-                    each_lane(
+                    each_run(
                         lane,
-                        first,
-                        width,
-                        (inputs.tile(start, width), written),
+                        (start, first, width),
+                        &mut inputs,
+                        &mut (Write::new(terms), outputs.take_tile(width)),
                         zero,
                         #[inline(always)]
                         move |lane, me, inputs, (_, outputs)| {

@@ -23,9 +23,8 @@ impl<'w, I: Input> Zip<'w, I> {
             #[cfg_attr(inlining, inline(always))]
             move |lane, chunk, mut inputs, mut outputs| {
                 let zero = OpaqueZero::new();
-                for (start, first, width) in chunk.tiles() {
-                    let tile = (inputs.tile(start, width), outputs.take_tile(width));
-                    each_lane(lane, first, width, tile, zero, code)?;
+                for tile in chunk.tiles() {
+                    each_run(lane, tile, &mut inputs, &mut outputs, zero, code)?;
                 }
                 Ok(())
             },
@@ -55,7 +54,29 @@ impl<'w, I: Input> Zip<'w, I> {
     }
 }
 
-/// Runs `code` on the `width` lanes of one tile, whose first processor is `first`.
+/// Runs `code` on a tile's lanes, in the runs that suit `inputs`, and removes them from `outputs`.
+#[cfg_attr(inlining, inline(always))]
+pub(super) fn each_run<I: Input, O: Output>(
+    lane: &mut Lane<'_>,
+    (start, first, width): (usize, Processor<'_>, usize),
+    inputs: &mut I,
+    outputs: &mut O,
+    zero: OpaqueZero,
+    code: impl Fn(&mut Lane<'_>, &Processor, &I::Item, O::Item) -> Result<O::Item, Fault> + Copy,
+) -> Result<(), Fault> {
+    let mut done = 0;
+    loop {
+        let len = inputs.run(start + done, width - done);
+        let run = (inputs.tile(start + done, len), outputs.take_tile(len));
+        each_lane(lane, first.plus(done), len, run, zero, code)?;
+        done += len;
+        if done == width {
+            return Ok(());
+        }
+    }
+}
+
+/// Runs `code` on the `width` lanes of one run, whose first processor is `first`.
 #[cfg_attr(inlining, inline(always))]
 pub(super) fn each_lane<I: Tile, O: Output>(
     lane: &mut Lane<'_>,

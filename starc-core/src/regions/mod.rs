@@ -3,6 +3,7 @@
 //! [`zip`] is the way in. Behind it, the lanes are cut into chunks for the cores, each chunk into
 //! tiles for the cache, and the loop over a tile is compiled for the widest vectors at hand.
 
+mod borders;
 mod fold;
 pub(crate) mod halves;
 mod loops;

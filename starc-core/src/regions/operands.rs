@@ -24,6 +24,12 @@ pub trait Input: Split {
     where
         Self: 't;
 
+    /// How many lanes from `start` on are best read together: at least one, and at `most`.
+    #[inline(always)]
+    fn run(&self, _start: usize, most: usize) -> usize {
+        most
+    }
+
     /// The worker's lanes `start..start + width`. The optimiser can see the tile's length, so a
     /// loop over it needs no bounds checks.
     fn tile(&mut self, start: usize, width: usize) -> Self::Tile<'_>;
@@ -246,6 +252,12 @@ macro_rules! tuple {
             impl<$($part: Input),*> Input for ($($part,)*) {
                 type Item = ($($part::Item,)*);
                 type Tile<'t> = ($($part::Tile<'t>,)*) where Self: 't;
+
+                #[inline(always)]
+                fn run(&self, start: usize, most: usize) -> usize {
+                    $(let most = self.$at.run(start, most);)*
+                    most
+                }
 
                 #[inline(always)]
                 fn tile(&mut self, start: usize, width: usize) -> Self::Tile<'_> {

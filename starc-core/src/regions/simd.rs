@@ -50,25 +50,21 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
 }
 
 /// `copy_from_slice` for a few kilobytes in the nearest cache, where the C library's string
-/// instructions are slower than vectors unless both slices are aligned alike.
-#[inline]
+/// instructions are slower than vectors unless both slices are aligned alike. Call it in
+/// [`vectorised`] code.
+#[inline(always)]
 pub(crate) fn copy_near<T: Copy>(from: &[T], to: &mut [T]) {
     const BLOCK: usize = 32;
     if !cfg!(inlining) || size_of::<T>() > 8 || from.len() < BLOCK {
         return to.copy_from_slice(from);
     }
-    vectorised(
-        #[inline(always)]
-        || {
-            // The last block overlaps the one before it. That also keeps the loop from becoming `memcpy`.
-            let last = from.len() - BLOCK;
-            let to = &mut to[..from.len()];
-            for block in 0..from.len().div_ceil(BLOCK) {
-                let at = last.min(block * BLOCK);
-                to[at..][..BLOCK].copy_from_slice(&from[at..][..BLOCK]);
-            }
-        },
-    );
+    // The last block overlaps the one before it. That also keeps the loop from becoming `memcpy`.
+    let last = from.len() - BLOCK;
+    let to = &mut to[..from.len()];
+    for block in 0..from.len().div_ceil(BLOCK) {
+        let at = last.min(block * BLOCK);
+        to[at..][..BLOCK].copy_from_slice(&from[at..][..BLOCK]);
+    }
 }
 
 /// A zero that the optimiser cannot see.

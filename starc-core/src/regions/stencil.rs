@@ -1,50 +1,53 @@
-//! The views that one region reads, gathered together a tile at a time.
+//! The views that one region reads, a run of lanes at a time.
 //!
-//! A view is read in place where its lanes lie in a row. A step east or west breaks that at every
-//! border, so it is copied to a window in the nearest cache. Views that differ only in their steps
-//! north and south overlap, and share one window.
+//! A view is read in place where its lanes lie in a row, and is otherwise gathered into a window in
+//! the nearest cache. Views that differ only in which row they read overlap, and share one window.
 
+use super::borders::{Borders, Crossed};
 use super::operands::{Input, Split, Tile};
+use super::simd::vectorised;
 use crate::collectives::FAST_PATHS;
-use crate::collectives::shifted::{Placement, ShiftedRef};
+use crate::collectives::shifted::{Fast, LocalAxis, Placement, Shift, ShiftedRef};
 use crate::values::element::unrolled;
+use crate::worker::Share;
 use crate::{Element, Fault, PvarBuf, Site, Worker};
 
 /// Windows start on a cache line, so that no vector spans two.
 const LINE: usize = 64;
 
-const WORD: usize = u64::BITS as usize;
-
 /// `N` shifted pvars of one element type, with room to gather them in.
 pub struct Stencil<'w, 'a, T: Element, const N: usize> {
+    share: &'w Share,
     sources: [ShiftedRef<'a, T>; N],
-    places: [Window; N],
+    plan: Fast<([Reading; N], Borders)>,
     /// The windows of each chunk of the region.
     room: PvarBuf<'w, T>,
 }
 
 /// A [`Stencil`] as the input of a region. A lane gets an array of its `N` values.
 pub struct Windows<'s, T, const N: usize> {
-    sources: &'s [ShiftedRef<'s, T>; N],
-    places: &'s [Window; N],
+    views: Views<'s, T>,
     room: &'s mut [T],
 }
 
-/// Where a view's tile goes if it cannot be read in place.
-#[derive(Clone, Copy, Default)]
-struct Window {
-    at: usize,
-    fill: Fill,
+/// A stencil's plan, whatever its number of views.
+#[derive(Clone, Copy)]
+struct Views<'s, T> {
+    share: &'s Share,
+    sources: &'s [ShiftedRef<'s, T>],
+    plan: Fast<(&'s [Reading], &'s Borders)>,
 }
 
+/// How a view is read away from the borders of the outer axes.
 #[derive(Clone, Copy, Default)]
-enum Fill {
-    /// Other views fill its window.
-    #[default]
-    None,
-    Whole,
-    /// The southernmost of a window adds this many lanes to those of the northernmost.
-    Tail(usize),
+struct Reading {
+    /// To the row that it reads.
+    row: isize,
+    /// The first view that moves the same columns of the same values, and may share its window.
+    leader: usize,
+    /// In a leader, the least and the greatest `row` of those views, and their number.
+    rows: (isize, isize),
+    members: usize,
 }
 
 impl Worker {
@@ -55,63 +58,81 @@ impl Worker {
         site: Site,
         sources: [ShiftedRef<'a, T>; N],
     ) -> Result<Stencil<'_, 'a, T, N>, Fault> {
-        Stencil::new(self, site, sources, self.width())
-    }
-}
-
-impl<'w, 'a, T: Element, const N: usize> Stencil<'w, 'a, T, N> {
-    /// Plans the reading of `sources` in tiles of `width` lanes.
-    #[inline]
-    pub fn new(
-        worker: &'w Worker,
-        site: Site,
-        sources: [ShiftedRef<'a, T>; N],
-        width: usize,
-    ) -> Result<Self, Fault> {
-        let mut places = [Window::default(); N];
-        let room = match FAST_PATHS.then(|| plan(&sources, width, &mut places)) {
-            None | Some(0) => worker.vacant(),
-            Some(room) => worker.buffer(site, worker.chunks() * (room + slack::<T>()))?,
+        let (mut readings, mut borders) = ([Reading::default(); N], Borders::default());
+        let room = match FAST_PATHS.then(|| plan(&sources, &mut readings, &mut borders)) {
+            None | Some(0) => self.vacant(),
+            Some(moved) => {
+                let room = moved * lines::<T>(self.width()) + lines::<T>(1);
+                self.buffer(site, self.chunks() * room)?
+            }
         };
-        Ok(Self {
+        Ok(Stencil {
+            share: &self.share,
             sources,
-            places,
+            plan: Fast::new((readings, borders)),
             room,
         })
     }
+}
 
+impl<T: Element, const N: usize> Stencil<'_, '_, T, N> {
     /// Borrows the stencil for a region to read.
     #[inline]
     pub fn view(&mut self) -> Windows<'_, T, N> {
-        Windows {
+        let views = Views {
+            share: self.share,
             sources: &self.sources,
-            places: &self.places,
-            room: &mut self.room,
-        }
+            plan: (self.plan).map(|(readings, borders)| (&readings[..], borders)),
+        };
+        let room = &mut self.room;
+        Windows { views, room }
     }
 }
 
-/// The elements that may be skipped to reach the start of a cache line.
-const fn slack<T>() -> usize {
-    match size_of::<T>() {
-        0 => LINE,
-        size => LINE / size,
+/// `len` elements, rounded up to whole cache lines where the element's size allows.
+#[inline(always)]
+const fn lines<T>(len: usize) -> usize {
+    let line = LINE >> (size_of::<T>() | LINE).trailing_zeros();
+    len.next_multiple_of(line)
+}
+
+/// Returns how many of `sources` may need a window.
+fn plan<T>(
+    sources: &[ShiftedRef<'_, T>],
+    readings: &mut [Reading],
+    borders: &mut Borders,
+) -> usize {
+    let mut moved = 0;
+    for (index, source) in sources.iter().enumerate() {
+        moved += usize::from(!matches!(source.placement(), Placement::Plain));
+        let Placement::Shift(shift) = source.placement() else {
+            readings[index].leader = index;
+            continue;
+        };
+        borders.add(shift);
+        let is_alike = |other: &ShiftedRef<'_, T>| {
+            matches!(other.placement(), Placement::Shift(theirs) if shift.moves_columns_as(theirs))
+                && core::ptr::eq(source.values, other.values)
+        };
+        let (row, leader) = (shift.row_distance(), sources.iter().position(is_alike));
+        let leader = leader.unwrap_or(index);
+        readings[index] = Reading {
+            row,
+            leader,
+            rows: (row, row),
+            members: 0,
+        };
+        let Reading { rows, members, .. } = &mut readings[leader];
+        (*rows, *members) = ((rows.0.min(row), rows.1.max(row)), *members + 1);
     }
+    moved
 }
 
 impl<T: Element, const N: usize> Split for Windows<'_, T, N> {
     fn halve(self, _: usize) -> (Self, Self) {
-        let Self {
-            sources,
-            places,
-            room,
-        } = self;
+        let Self { views, room } = self;
         let (lower, upper) = room.split_at_mut(room.len() / 2);
-        let with = |room| Self {
-            sources,
-            places,
-            room,
-        };
+        let with = |room| Self { views, room };
         (with(lower), with(upper))
     }
 }
@@ -124,15 +145,18 @@ impl<T: Element, const N: usize> Input for Windows<'_, T, N> {
         Self: 't;
 
     #[inline(always)]
+    fn run(&self, start: usize, most: usize) -> usize {
+        let (share, step) = (self.views.share, lines::<T>(1).max(32));
+        let plan = self.views.plan.get();
+        plan.map_or(most, |(_, borders)| borders.run(share, start, most, step))
+    }
+
+    #[inline(always)]
     fn tile(&mut self, start: usize, width: usize) -> [&[T]; N] {
-        let skip = self.room.as_ptr().align_offset(LINE).min(slack::<T>());
-        let windows = self.room.get_mut(skip..).unwrap_or_default();
         let mut tiles = [&[][..]; N];
-        read(self.sources, self.places, start, width, windows, &mut tiles);
+        self.views.read(start, width, self.room, &mut tiles);
         let mut cut = [&[][..]; N];
-        for index in 0..N {
-            cut[index] = &tiles[index][..width];
-        }
+        unrolled!(index < N => cut[index] = &tiles[index][..width]);
         cut
     }
 }
@@ -152,102 +176,92 @@ impl<T: Element, const N: usize> Tile for [&[T]; N] {
     }
 }
 
-fn plan<T: Element>(sources: &[ShiftedRef<'_, T>], width: usize, places: &mut [Window]) -> usize {
-    let mut room = 0;
-    // In runs, so that a word can say which views still need a window.
-    for (sources, places) in sources.chunks(WORD).zip(places.chunks_mut(WORD)) {
-        let mut waiting = u64::MAX >> (WORD - sources.len());
-        while waiting != 0 {
-            let index = waiting.trailing_zeros() as usize;
-            waiting &= waiting - 1;
-            if matches!(sources[index].placement(), Placement::Plain) {
-                continue;
-            }
-            // Offsets count the lanes south of the first view.
-            let (mut members, mut north, mut south) = (1 << index, (0, index), (0, index));
-            for other in bits(if sources[index].may_share(width) {
-                waiting
-            } else {
-                0
-            }) {
-                let overlap = |with: usize| sources[with].lanes_before(&sources[other], width);
-                if let Some(offset) = overlap(index)
-                    && (north.1 == index || overlap(north.1).is_some())
-                    && (south.1 == index || overlap(south.1).is_some())
-                {
-                    members |= 1 << other;
-                    places[other].at = offset.cast_unsigned();
-                    (north, south) = (north.min((offset, other)), south.max((offset, other)));
+impl<'s, T: Element> Views<'s, T> {
+    /// Sets each of `tiles` to a slice that begins with its view's lanes `start..start + width`.
+    #[inline]
+    fn read(&self, start: usize, width: usize, room: &'s mut [T], tiles: &mut [&'s [T]]) {
+        let Some(&(readings, borders)) = self.plan.get() else {
+            let tiles = tiles.iter_mut().zip(self.sources);
+            return tiles.for_each(|(tile, source)| *tile = &source.values[start..]);
+        };
+        let crossed = borders.crossed(self.share, start, width);
+        let mut is_complete = true;
+        for ((source, reading), tile) in self.sources.iter().zip(readings).zip(&mut *tiles) {
+            *tile = match source.placement() {
+                Placement::Shift(shift) if crossed != Crossed::Any => {
+                    let by = shift.offsets[0].distance as isize;
+                    let is_in_place = by == 0 || crossed == Crossed::None;
+                    let from = start.wrapping_add_signed(reading.row + by);
+                    source.values.get(from..).filter(|_| is_in_place)
                 }
+                _ => source.in_place(self.share, start, width),
             }
-            for member in bits(members) {
-                places[member].at = room + places[member].at.cast_signed().abs_diff(north.0);
-            }
-            let span = south.0.abs_diff(north.0);
-            if span > 0 {
-                places[south.1].fill = Fill::Tail(span);
-            }
-            places[north.1].fill = Fill::Whole;
-            waiting &= !members;
-            room += width + span;
+            .unwrap_or_default();
+            is_complete &= !tile.is_empty();
+        }
+        if !is_complete {
+            self.gather(readings, crossed, start..start + width, room, tiles);
         }
     }
-    room
-}
 
-fn bits(mut word: u64) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let lowest = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        lowest
-    })
-}
-
-#[inline]
-fn read<'s, T: Element>(
-    sources: &'s [ShiftedRef<'_, T>],
-    places: &[Window],
-    start: usize,
-    width: usize,
-    windows: &'s mut [T],
-    tiles: &mut [&'s [T]],
-) {
-    for ((source, place), tile) in sources.iter().zip(places).zip(&mut *tiles) {
-        match (source.in_place(start, width), place.fill) {
-            (Some(values), _) => *tile = values,
-            (None, Fill::None) => {}
-            (None, Fill::Whole) => source.gather(start, &mut windows[place.at..][..width]),
-            (None, Fill::Tail(span)) => {
-                source.gather(
-                    start + width - span,
-                    &mut windows[place.at + width - span..][..span],
-                );
-            }
-        }
-    }
-    for (place, tile) in places.iter().zip(tiles) {
-        if tile.is_empty() {
-            *tile = &windows[place.at..][..width];
-        }
-    }
-}
-
-impl<T> ShiftedRef<'_, T> {
-    #[inline]
-    fn may_share(&self, width: usize) -> bool {
-        matches!(self.placement(), Placement::Shift(shift) if shift.is_always_gathered(width))
-    }
-
-    /// How many lanes later `other` begins in a window with this view, if they can share one.
-    #[inline]
-    fn lanes_before(&self, other: &Self, width: usize) -> Option<isize> {
-        match (self.placement(), other.placement()) {
-            (Placement::Shift(shift), Placement::Shift(theirs))
-                if core::ptr::eq(self.values, other.values) =>
-            {
-                shift.lanes_before(theirs, width)
-            }
-            _ => None,
-        }
+    /// Gives each of `tiles` that is still empty a window.
+    fn gather(
+        &self,
+        readings: &[Reading],
+        crossed: Crossed,
+        lanes: core::ops::Range<usize>,
+        room: &'s mut [T],
+        tiles: &mut [&'s [T]],
+    ) {
+        let (start, width) = (lanes.start, lanes.len());
+        let skip = room.as_ptr().align_offset(LINE);
+        let mut room = &mut room[if skip < lines::<T>(1) { skip } else { 0 }..];
+        let mut window = move |len: usize| {
+            let window;
+            (window, room) = core::mem::take(&mut room).split_at_mut(lines::<T>(len));
+            &mut window[..len]
+        };
+        let row = LocalAxis::new(self.share, 0);
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (index, (source, reading)) in self.sources.iter().zip(readings).enumerate() {
+                    if !tiles[index].is_empty() {
+                        continue;
+                    }
+                    let shift: &Shift = match source.placement() {
+                        Placement::Shift(shift) if crossed != Crossed::Any => shift,
+                        _ => {
+                            let window = window(width);
+                            source.gather(self.share, start, window);
+                            tiles[index] = window;
+                            continue;
+                        }
+                    };
+                    let Reading { rows, members, .. } = readings[reading.leader];
+                    let spread = rows.1.abs_diff(rows.0);
+                    let is_shared = spread <= width * (members - 1);
+                    let (first, spread) = match is_shared {
+                        true => (rows.0, spread),
+                        false => (reading.row, 0),
+                    };
+                    let window = window(width + spread);
+                    shift.move_columns(
+                        row,
+                        source.values,
+                        start.wrapping_add_signed(first),
+                        window,
+                    );
+                    let window = &*window;
+                    tiles[index] = &window[reading.row.abs_diff(first)..];
+                    let later = if is_shared { index + 1 } else { tiles.len() };
+                    for (other, tile) in readings[later..].iter().zip(&mut tiles[later..]) {
+                        if other.leader == index {
+                            *tile = &window[other.row.abs_diff(first)..];
+                        }
+                    }
+                }
+            },
+        );
     }
 }

@@ -72,6 +72,13 @@ impl Share {
         !ANY_SHAPE || self.shape.processors() >> self.lane_dims >> self.link_dims == 1
     }
 
+    /// Whether it is the whole machine in row-major order, so that any processor's value is an
+    /// index away. Firmware has no room for the code that gains from this.
+    #[inline(always)]
+    pub const fn is_flat(&self) -> bool {
+        cfg!(tiling) && self.link_dims == 0 && self.shape.is_row_major()
+    }
+
     /// Of the subcube that this worker's first `dim + 1` links span, where the upper half begins.
     #[inline]
     pub(crate) const fn middle(&self, dim: u32) -> u32 {

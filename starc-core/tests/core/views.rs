@@ -4,7 +4,7 @@ use crate::cases::{Case, LAYOUTS, Random, Record, cases, rounds};
 use crate::cube::{SITE, mine, my_mask};
 use crate::model::{lines, neighbours, on_active};
 use starc_core::collectives::shifted::{Shifted, ShiftedRef};
-use starc_core::regions::{Input, Stencil, TILE};
+use starc_core::regions::{Input, TILE};
 use starc_core::{Element, Fault, Layout, Mask, Worker};
 
 #[derive(Clone, Copy)]
@@ -121,10 +121,11 @@ fn read<T: Element, const N: usize>(
     tile: usize,
 ) -> Result<Vec<[T; N]>, Fault> {
     let tile = tile.min(cx.lanes()).max(1);
-    let mut stencil = Stencil::new(cx, SITE, sources, tile)?;
+    let mut stencil = cx.stencil(SITE, sources)?;
     let (mut windows, mut all) = (stencil.view(), Vec::new());
-    for start in (0..cx.lanes()).step_by(tile) {
-        let tile = tile.min(cx.lanes() - start);
+    while all.len() < cx.lanes() {
+        let start = all.len();
+        let tile = windows.run(start, tile.min(cx.lanes() - start));
         let tiles = windows.tile(start, tile);
         all.extend((0..tile).map(|lane| tiles.map(|tile| tile[lane])));
     }

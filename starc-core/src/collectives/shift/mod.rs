@@ -3,15 +3,15 @@
 mod movement;
 mod relay;
 
-use super::shifted::{Shifted, ShiftedRef};
+use super::shifted::{Edge, Shifted, ShiftedRef, VIEWED_AXES};
 use super::{At, Invocation, layouts, news};
 use crate::geometry::Axis;
 use crate::{Direction, Element, Fault, Layout, PvarBuf};
 use movement::{Movement, Run, Source};
 
 /// What a lane gets from past the border.
-#[derive(Clone, Copy)]
-pub(super) enum Border<E> {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Border<E> {
     /// The value from as far inside the opposite border.
     Wrap,
     /// This.
@@ -66,6 +66,11 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
     ) -> Result<Shifted<'w, 'a, T>, Fault> {
         let (call, mask) = at.begin();
         let axis = call.axis(number)?;
+        let depth = (call.share().shape.axes() as i32 - 1 - number) as usize;
+        let fits = Edge::holds::<T>() || !matches!(border, Border::Edge(_));
+        if call.share().is_flat() && depth < VIEWED_AXES && fits {
+            return Shifted::along(call, self, depth, by, border.as_ref())?.masked(mask);
+        }
         let moved = match (as_step(call, number, by), &border) {
             (Some(direction), Border::Wrap) => news::step(call, direction, self, None).await?,
             (Some(direction), Border::Edge(edge)) => {
@@ -97,6 +102,16 @@ fn saturated(by: i128) -> i32 {
 }
 
 impl<E> Border<E> {
+    /// The same without the edge's value.
+    #[inline(always)]
+    pub(super) fn kind(self) -> Border<()> {
+        match self {
+            Self::Wrap => Border::Wrap,
+            Self::Edge(_) => Border::Edge(()),
+            Self::Clamp => Border::Clamp,
+        }
+    }
+
     fn as_ref(&self) -> Border<&E> {
         match self {
             Self::Wrap => Border::Wrap,

@@ -15,6 +15,11 @@ impl<T> Fast<T> {
     pub(crate) fn get(&self) -> Option<&T> {
         Some(&self.0)
     }
+
+    #[inline(always)]
+    pub(crate) fn map<'a, U>(&'a self, convert: impl FnOnce(&'a T) -> U) -> Fast<U> {
+        Fast(convert(&self.0))
+    }
 }
 
 #[cfg(not(tiling))]
@@ -29,5 +34,9 @@ impl<T> Fast<T> {
 
     pub(crate) fn get(&self) -> Option<&T> {
         None
+    }
+
+    pub(crate) fn map<'a, U>(&'a self, _: impl FnOnce(&'a T) -> U) -> Fast<U> {
+        Fast(core::marker::PhantomData)
     }
 }

@@ -2,17 +2,23 @@
 //!
 //! Copying a pvar costs as much as a stencil's arithmetic. So these collectives return a [`Shifted`],
 //! which only notes the movement, and a region reads it a tile at a time through a [`Stencil`](crate::regions::Stencil).
-//! That takes a shape that fills the cube; on any other, the values are copied.
+//! Where no [`Placement`] describes the movement, the values are copied.
 
 mod fast;
+mod lines;
+mod offset;
 mod shift;
 mod xor;
 
 pub(crate) use fast::Fast;
-pub(crate) use shift::{Edge, Shift};
+pub(crate) use offset::LocalAxis;
+pub(crate) use shift::{Edge, Shift, VIEWED_AXES};
 
-use crate::collectives::{FAST_PATHS, Invocation};
+use super::shift::Border;
+use crate::collectives::Invocation;
+use crate::geometry::Axis;
 use crate::values::pvar::PvarRef;
+use crate::worker::Share;
 use crate::{Element, Fault, Mask, PvarBuf};
 use core::ops::Deref;
 
@@ -23,8 +29,10 @@ pub(crate) enum Placement {
     Plain,
     /// At the lane's number xor this.
     Xor(usize),
-    /// Some rows and columns away.
+    /// Some steps away along the axes.
     Shift(Shift),
+    /// Once for each line along this axis.
+    Lines(Axis),
 }
 
 /// A borrowed pvar, perhaps moved.
@@ -59,34 +67,38 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
         }
     }
 
+    /// The values from lane `start` on, if `len` of them lie in a row.
     #[inline]
-    pub(crate) fn in_place(&self, start: usize, len: usize) -> Option<&'a [T]> {
+    pub(crate) fn in_place(&self, share: &Share, start: usize, len: usize) -> Option<&'a [T]> {
         let from = match self.placement() {
-            _ if !FAST_PATHS => return Some(&self.values[start..start + len]),
             Placement::Plain => start,
-            Placement::Xor(offset) => (offset & (len - 1) == 0).then_some(start ^ offset)?,
-            Placement::Shift(shift) => shift.contiguous(start, len)?,
+            Placement::Xor(offset) => xor::contiguous(*offset, start, len)?,
+            Placement::Shift(shift) => shift.contiguous(share, start, len)?,
+            Placement::Lines(axis) => lines::contiguous(*axis, start, len)?,
         };
-        self.values.get(from..)?.get(..len)
+        self.values.get(from..)
     }
 
-    /// Copies an aligned power of two of lanes, or whole rows of a shift.
+    /// Copies the values from lane `start` on.
     #[inline]
-    pub(crate) fn gather(&self, start: usize, out: &mut [T]) {
+    pub(crate) fn gather(&self, share: &Share, start: usize, out: &mut [T]) {
+        let values = self.values;
         match self.placement() {
-            Placement::Xor(offset) if FAST_PATHS => xor::gather(self.values, *offset, start, out),
-            Placement::Shift(shift) if FAST_PATHS => {
-                shift.gather(self.values, self.halo(), start, out)
+            Placement::Plain => out.copy_from_slice(&values[start..start + out.len()]),
+            Placement::Xor(offset) => xor::gather(values, *offset, start, out),
+            Placement::Shift(shift) => {
+                shift.gather(share, VIEWED_AXES, (values, self.halo()), start, out);
             }
-            _ => out.copy_from_slice(&self.values[start..start + out.len()]),
+            Placement::Lines(axis) => lines::gather(values, *axis, start, out),
         }
     }
 
     /// A copy in which every lane has its own place, and inactive ones are zero.
     fn store<'w>(&self, call: Invocation<'w>, mask: Mask<'_>) -> Result<PvarBuf<'w, T>, Fault> {
-        let mut stored = call.buffer(self.values.len())?;
+        let mut stored = call.buffer(call.share().lanes())?;
+        let share = call.share();
         call.share_out(&mut stored, &|start, out| {
-            self.gather(start, out);
+            self.gather(share, start, out);
             mask.part(start, out.len()).zero_inactive(out);
         });
         Ok(stored)
@@ -161,11 +173,33 @@ impl<'w, 'a, T: Element> Shifted<'w, 'a, T> {
     /// `source` with every lane in its own place.
     pub(crate) fn plain(call: Invocation<'w>, source: ShiftedRef<'a, T>) -> Result<Self, Fault> {
         match source.placement() {
-            Placement::Xor(_) | Placement::Shift(_) if FAST_PATHS => {
-                Ok(Self::owned(call, source.store(call, Mask::All)?))
-            }
-            _ => Ok(Self::borrowed(call, source)),
+            Placement::Plain => Ok(Self::borrowed(call, source)),
+            _ => Ok(Self::owned(call, source.store(call, Mask::All)?)),
         }
+    }
+
+    /// `source` read from `by` steps further along the axis at `depth`, without a copy if its
+    /// placement allows.
+    #[inline(always)]
+    pub(super) fn along(
+        call: Invocation<'w>,
+        source: ShiftedRef<'a, T>,
+        depth: usize,
+        by: i32,
+        border: Border<&T>,
+    ) -> Result<Self, Fault> {
+        let further = |shift: Shift| shift.then(call.share(), depth, by, border);
+        let composed = match *source.placement() {
+            Placement::Plain => further(Shift::NONE),
+            Placement::Shift(shift) => further(shift),
+            Placement::Xor(_) | Placement::Lines(_) => None,
+        };
+        let (mut view, shift) = match composed {
+            Some(_) => (Self::borrowed(call, source), composed),
+            None => (Self::plain(call, source)?, further(Shift::NONE)),
+        };
+        view.placement = Fast::new(shift.map_or(Placement::Plain, Placement::Shift));
+        Ok(view)
     }
 
     /// The same view with zero on the inactive lanes.

@@ -1,11 +1,20 @@
-//! Reading whole rows of a row-major grid from some rows and columns away.
+//! Reading a row-major pvar from some steps away on each of its innermost axes.
 
+use super::offset::{LocalAxis, Offset};
+use crate::Element;
+use crate::collectives::shift::Border;
 use crate::regions::simd;
-use crate::{Direction, Element};
+use crate::worker::Share;
+
+/// How many of the innermost axes a [`Shift`] can move along. More would make every view larger.
+pub(crate) const VIEWED_AXES: usize = 4;
+
+/// Up to this many columns that cross the border are stored one by one, after a flat copy.
+const PATCHED_COLUMNS: u32 = 8;
 
 /// What lies past the border, encoded: that can be compared, and is small whatever the element.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Edge(u128);
+pub(crate) struct Edge([u8; 16]);
 
 impl Edge {
     pub(crate) const fn holds<T: Element>() -> bool {
@@ -13,189 +22,187 @@ impl Edge {
     }
 
     #[inline]
-    pub(crate) fn new<T: Element>(value: &T) -> Self {
-        let mut bytes = [0; size_of::<Self>()];
-        value.write(&mut bytes);
-        Self(u128::from_ne_bytes(bytes))
+    fn new<T: Element>(value: &T) -> Self {
+        let mut edge = Self::default();
+        value.write(&mut edge.0);
+        edge
     }
 
     #[inline(always)]
     fn value<T: Element>(self) -> T {
-        T::read(&self.0.to_ne_bytes())
+        T::read(&self.0)
     }
 }
 
-/// The movement along one axis.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Offset {
-    by: i32,
-    /// Whether lanes from past the border take the edge, or else wrap.
-    bounded: bool,
-}
-
-/// Lane (r, c) reads row r + `rows.by`, column c + `cols.by`.
+/// An [`Offset`] for each axis, innermost first.
 ///
-/// Rows past the worker's own come from the halo if there is one, as they lay before any column
+/// Rows past a worker's own come from its halo if there is one, as they lay before any column
 /// moved. Steps on different axes therefore compose in either order without a copy.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shift {
-    col_dims: u32,
-    rows: Offset,
-    cols: Offset,
+    pub(crate) offsets: [Offset; VIEWED_AXES],
     edge: Edge,
 }
 
 impl Shift {
-    /// A first step, on rows of `1 << col_dims` lanes.
-    #[inline(always)]
-    pub(crate) fn first(col_dims: u32, direction: Direction, edge: Option<Edge>) -> Self {
-        let still = Self {
-            col_dims,
-            rows: Offset::default(),
-            cols: Offset::default(),
-            edge: Edge::default(),
-        };
-        still.stepped(direction, edge)
-    }
+    pub(crate) const NONE: Self = Self {
+        offsets: [Offset::NONE; VIEWED_AXES],
+        edge: Edge([0; 16]),
+    };
 
-    /// This shift and then one more step, if one shift can describe both.
+    /// This shift and then `by` steps along the axis at `depth`, if one shift can describe both.
     ///
     /// The answer is the same on every worker, which the halo's meaning depends on.
     #[inline(always)]
-    pub(crate) fn then(
-        self,
-        direction: Direction,
-        edge: Option<Edge>,
-        lanes: usize,
-        has_links: bool,
+    pub(crate) fn then<T: Element>(
+        mut self,
+        share: &Share,
+        depth: usize,
+        by: i32,
+        border: Border<&T>,
     ) -> Option<Self> {
-        let (offset, extent) = match direction.is_vertical() {
-            true => (self.rows, lanes >> self.col_dims),
-            false => (self.cols, 1 << self.col_dims),
-        };
-        let has_edge = self.rows.bounded || self.cols.bounded;
-        let edges_agree = edge.is_none_or(|edge| !has_edge || edge == self.edge);
-        let borders_agree = offset.by == 0 || offset.bounded == edge.is_some();
-        // Going back would need the values that an edge replaced, or that left for another worker.
-        let goes_back = offset.by * direction.step() < 0;
-        let loses_values = offset.bounded || (has_links && direction.is_vertical());
-        let fits = (offset.by + direction.step()).unsigned_abs() as usize <= extent;
-        (edges_agree && borders_agree && fits && !(goes_back && loses_values))
-            .then(|| self.stepped(direction, edge))
-    }
-
-    #[inline(always)]
-    fn stepped(self, direction: Direction, edge: Option<Edge>) -> Self {
-        let moved = |offset: Offset, moves: bool| match moves {
-            true => Offset {
-                by: offset.by + direction.step(),
-                bounded: edge.is_some(),
-            },
-            false => offset,
-        };
-        Self {
-            rows: moved(self.rows, direction.is_vertical()),
-            cols: moved(self.cols, !direction.is_vertical()),
-            edge: edge.unwrap_or(self.edge),
-            ..self
+        if by == 0 {
+            return Some(self);
         }
+        if let Border::Edge(value) = border {
+            let edge = Edge::new(value);
+            let has_edge = |offset: &Offset| offset.border == Border::Edge(());
+            if edge != self.edge && self.offsets.iter().any(has_edge) {
+                return None;
+            }
+            self.edge = edge;
+        }
+        let (axis, is_split) = (
+            LocalAxis::new(share, depth),
+            depth > 0 && share.link_dims > 0,
+        );
+        self.offsets[depth] = self.offsets[depth].then(axis, by, border.kind(), is_split)?;
+        Some(self)
     }
 
     /// The row of `values` that the latest vertical step has added to a neighbour's halo.
-    pub(crate) fn leaving_row<'a, T>(&self, values: &'a [T]) -> &'a [T] {
-        let start = match self.row_offset() {
-            offset if offset < 0 => values.len() - offset.unsigned_abs(),
-            offset => offset.unsigned_abs() - self.width(),
+    pub(crate) fn leaving_row<'a, T>(&self, values: &'a [T], width: usize) -> &'a [T] {
+        let start = match self.offsets[1].distance as isize {
+            distance if distance < 0 => values.len() - distance.unsigned_abs(),
+            distance => distance.unsigned_abs() - width,
         };
-        &values[start..][..self.width()]
+        &values[start..][..width]
     }
 
-    /// Whether every tile of `width` lanes holds a column that wraps.
-    #[inline]
-    pub(crate) fn is_always_gathered(&self, width: usize) -> bool {
-        self.cols.by != 0 && self.width() <= width
-    }
-
-    /// How many lanes south of this shift `other` reads, if their tiles of `width` lanes meet and
-    /// agree wherever they overlap.
-    #[inline]
-    pub(crate) fn lanes_before(&self, other: &Self, width: usize) -> Option<isize> {
-        let lanes = other.row_offset() - self.row_offset();
-        let both_cross = self.rows.by * other.rows.by > 0;
-        let has_edge = self.cols.bounded || (both_cross && self.rows.bounded);
-        let agree = self.cols == other.cols
-            && (!both_cross || self.rows.bounded == other.rows.bounded)
-            && (!has_edge || self.edge == other.edge);
-        (agree && lanes.unsigned_abs() <= width).then_some(lanes)
-    }
-
-    /// Where lanes `start..start + len` begin, if no column wraps. That may be past either end.
+    /// How far away the row is that a lane reads, where it crosses no border to get there.
     #[inline(always)]
-    pub(super) fn contiguous(&self, start: usize, len: usize) -> Option<usize> {
-        let by = self.cols.by as isize;
-        let column = (start & (self.width() - 1)).checked_add_signed(by)?;
-        (by == 0 || column + len <= self.width())
-            .then(|| start.wrapping_add_signed(self.row_offset() + by))
+    pub(crate) fn row_distance(&self) -> isize {
+        let outer = self.offsets[1..].iter();
+        outer.map(|offset| offset.distance as isize).sum()
     }
 
+    /// Whether both move the lanes of a row alike.
+    #[inline(always)]
+    pub(crate) fn moves_columns_as(&self, other: &Self) -> bool {
+        let columns = self.offsets[0];
+        columns == other.offsets[0]
+            && (columns.border != Border::Edge(()) || self.edge == other.edge)
+    }
+
+    /// Where lanes `start..start + len` read from, if that is one run of the worker's own.
     #[inline]
-    pub(super) fn gather<T: Element>(&self, values: &[T], halo: &[T], start: usize, out: &mut [T]) {
-        let from = start as isize + self.row_offset();
-        let lanes = values.len() as isize;
-        let len = out.len() as isize;
-        if (0..=lanes - len).contains(&from) {
-            return self.move_columns(values, from as usize, out);
+    pub(super) fn contiguous(&self, share: &Share, start: usize, len: usize) -> Option<usize> {
+        let mut from = start;
+        for (depth, offset) in self.offsets.iter().enumerate() {
+            if offset.distance != 0 {
+                let piece = offset.piece(LocalAxis::new(share, depth), from);
+                let is_own = !(piece.crosses_border && depth > 0 && share.link_dims > 0);
+                from = piece.from.filter(|_| piece.len >= len && is_own)?;
+            }
         }
-        let beyond = if halo.is_empty() { values } else { halo };
-        let (outside, outside_at, inside, inside_at);
-        if from < 0 {
-            (outside, inside) = out.split_at_mut(len.min(-from) as usize);
-            (outside_at, inside_at) = (beyond.len() as isize + from, 0);
-        } else {
-            (inside, outside) = out.split_at_mut((lanes - from).max(0) as usize);
-            (inside_at, outside_at) = (from, (from - lanes).max(0));
-        }
-        self.move_columns(values, inside_at as usize, inside);
-        if self.rows.bounded && halo.is_empty() {
-            outside.fill(self.edge.value());
-        } else {
-            self.move_columns(beyond, outside_at as usize, outside);
+        Some(from)
+    }
+
+    /// Fills `out` with what the lanes from `start` on read, by the offsets of the innermost `axes`.
+    pub(super) fn gather<T: Element>(
+        &self,
+        share: &Share,
+        axes: usize,
+        (values, halo): (&[T], &[T]),
+        mut start: usize,
+        mut out: &mut [T],
+    ) {
+        let Some(depth) = (1..axes).rfind(|&depth| self.offsets[depth].distance != 0) else {
+            return simd::vectorised(
+                #[inline(always)]
+                || self.move_columns(LocalAxis::new(share, 0), values, start, out),
+            );
+        };
+        let (axis, offset) = (LocalAxis::new(share, depth), self.offsets[depth]);
+        while !out.is_empty() {
+            let (piece, part) = (offset.piece(axis, start), out);
+            let (part, rest) = part.split_at_mut(piece.len.min(part.len()));
+            match piece.from {
+                _ if piece.crosses_border && !halo.is_empty() => {
+                    let from = match start.checked_add_signed(offset.distance as isize) {
+                        Some(from) => from - axis.block,
+                        None => halo.len() + start - offset.distance.unsigned_abs() as usize,
+                    };
+                    self.gather(share, depth, (halo, &[]), from, part);
+                }
+                Some(from) => self.gather(share, depth, (values, &[]), from, part),
+                None => part.fill(self.edge.value()),
+            }
+            (start, out) = (start + part.len(), rest);
         }
     }
 
-    /// Fills `out` from lane `at` of `rows`: one copy, and then the columns that crossed the border.
-    #[inline]
-    fn move_columns<T: Element>(&self, rows: &[T], at: usize, out: &mut [T]) {
-        let (by, width) = (self.cols.by as isize, self.width());
+    /// Fills `out` from lane `at` of `rows`, moved along the `row` alone.
+    #[inline(always)]
+    pub(crate) fn move_columns<T: Element>(
+        &self,
+        row: LocalAxis,
+        rows: &[T],
+        at: usize,
+        out: &mut [T],
+    ) {
+        let Offset { distance, border } = self.offsets[0];
+        if distance.unsigned_abs() > PATCHED_COLUMNS {
+            return self.move_in_pieces(row, rows, at, out);
+        }
+        let (by, width) = (distance as isize, row.block);
         let skipped = (-by - at as isize).max(0) as usize;
         let from = rows.get((at + skipped).wrapping_add_signed(by)..);
         if let (Some(from), Some(to)) = (from, out.get_mut(skipped..)) {
             let len = from.len().min(to.len());
             simd::copy_near(&from[..len], &mut to[..len]);
         }
-        let (mut column, wrap) = match by < 0 {
-            true => (0, by + width as isize),
-            false => (width - by.unsigned_abs(), by - width as isize),
+        let first = row.position(at);
+        let (mut column, wrap, last) = match by < 0 {
+            true => (0, by + width as isize, 0),
+            false => (width - by.unsigned_abs(), by - width as isize, width - 1),
         };
         let end = column + by.unsigned_abs();
         while column < end {
-            let mut lane = column.wrapping_sub(at) & (width - 1);
-            let edge = self.cols.bounded.then(|| self.edge.value());
+            let mut lane = column + if column < first { width } else { 0 } - first;
+            let (edge, reach) = match border {
+                Border::Wrap => (None, wrap),
+                Border::Edge(()) => (Some(self.edge.value()), 0),
+                Border::Clamp => (None, last as isize - column as isize),
+            };
             while lane < out.len() {
-                out[lane] = edge.unwrap_or_else(|| rows[(at + lane).wrapping_add_signed(wrap)]);
+                out[lane] = edge.unwrap_or_else(|| rows[(at + lane).wrapping_add_signed(reach)]);
                 lane += width;
             }
             column += 1;
         }
     }
 
-    #[inline(always)]
-    fn width(&self) -> usize {
-        1 << self.col_dims
-    }
-
-    #[inline(always)]
-    fn row_offset(&self) -> isize {
-        (self.rows.by as isize) << self.col_dims
+    fn move_in_pieces<T: Element>(&self, row: LocalAxis, rows: &[T], at: usize, out: &mut [T]) {
+        let mut done = 0;
+        while done < out.len() {
+            let piece = self.offsets[0].piece(row, at + done);
+            let len = piece.len.min(out.len() - done);
+            match piece.from {
+                Some(from) => out[done..][..len].copy_from_slice(&rows[from..][..len]),
+                None => out[done..][..len].fill(self.edge.value()),
+            }
+            done += len;
+        }
     }
 }

@@ -9,8 +9,25 @@ const BLOCK: usize = 8;
 /// The lanes that are moved together when none of them changes place with another.
 const RUN: usize = 32;
 
-/// Sets `out[i]` to `values[(start + i) ^ offset]`, for an aligned power of two of lanes.
-pub(crate) fn gather<T: Copy>(values: &[T], offset: usize, start: usize, out: &mut [T]) {
+/// Where lanes `start..start + len` read from, if that is one run.
+#[inline]
+pub(super) fn contiguous(offset: usize, start: usize, len: usize) -> Option<usize> {
+    let run = offset & offset.wrapping_neg();
+    ((start & run.wrapping_sub(1)) + len <= run).then_some(start ^ offset)
+}
+
+/// Sets `out[i]` to `values[(start + i) ^ offset]`.
+pub(super) fn gather<T: Copy>(values: &[T], offset: usize, mut start: usize, mut out: &mut [T]) {
+    while !out.is_empty() {
+        let block;
+        (block, out) = out.split_at_mut(1 << start.trailing_zeros().min(out.len().ilog2()));
+        gather_block(values, offset, start, block);
+        start += block.len();
+    }
+}
+
+/// The same for an aligned power of two of lanes.
+fn gather_block<T: Copy>(values: &[T], offset: usize, start: usize, out: &mut [T]) {
     let within = offset & (out.len() - 1);
     let values = &values[start ^ offset ^ within..][..out.len()];
     let small = const { FAST_PATHS && size_of::<T>() <= 8 };
