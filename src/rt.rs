@@ -19,6 +19,7 @@ pub use starc_core::worker::kernel::start::{
 pub use starc_core::worker::kernel::{GetTable, Inputs, Kernel, Running, SourceTable};
 pub use starc_core::worker::lane::{Lane, frame_size};
 pub use starc_core::worker::mask::Active;
+pub use starc_core::worker::nans::{finish, finish_aggregate};
 pub use starc_core::worker::processor::{Processor, canonical, divide_fixed, tolerate};
 pub use starc_core::{Element, FaultKind, Fixed, PvarBuf, Site, Worker, impl_element};
 

@@ -26,7 +26,7 @@ pub use values::fixed::Fixed;
 pub use values::pvar::Pvar;
 pub use values::vector::Vec3;
 pub use worker::Worker;
+pub use worker::buffer::PvarBuf;
 pub use worker::fault::{Fault, FaultKind, Site};
 pub use worker::link::Link;
 pub use worker::mask::Mask;
-pub use worker::memory::PvarBuf;

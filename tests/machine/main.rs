@@ -10,6 +10,7 @@ mod child;
 mod cost;
 mod errors;
 mod frames;
+mod in_place;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod rayon;

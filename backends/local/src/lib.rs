@@ -48,7 +48,15 @@ impl Engine for Local {
     }
 
     fn run(&mut self, kernel: &Kernel, args: &[&dyn Argument]) -> Result<Results, Failure> {
-        let inputs: Vec<_> = args.iter().map(|&arg| Input::InPlace(arg)).collect();
+        // A report of costs counts the memory that a node would need.
+        let counts_costs = self.session.timing().is_some();
+        let inputs = args
+            .iter()
+            .map(|&arg| match counts_costs && arg.must_survive_errors() {
+                true => Input::Typed(arg),
+                false => Input::InPlace(arg),
+            });
+        let inputs = Vec::from_iter(inputs);
         let (worker, session) = (&mut self.worker, &self.session);
         let is_large = worker.share().shape.dims() >= PARALLEL_DIMS;
         let mut outputs = None;

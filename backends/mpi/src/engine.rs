@@ -156,12 +156,14 @@ impl Engine for Ranks {
         self.worker.reset();
         // Otherwise the results are gathered from all ranks, so none may stay in a slice.
         let is_local = self.distributed || self.nodes() == 1;
-        let input = if is_local {
-            Input::InPlace
-        } else {
-            Input::Typed
-        };
-        let inputs: Vec<_> = args.iter().map(|&arg| input(arg)).collect();
+        // The launch can yet fail on another rank after this one has finished.
+        let inputs = args
+            .iter()
+            .map(|&arg| match is_local && !arg.must_survive_errors() {
+                true => Input::InPlace(arg),
+                false => Input::Typed(arg),
+            });
+        let inputs = Vec::from_iter(inputs);
         let outcome = block_on(run_caught(&self.worker, kernel, &inputs, session));
         let others_stop =
             (self.finish_launch(kernel, outcome.as_ref().err())).ok_or_else(out_of_step)?;

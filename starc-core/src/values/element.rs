@@ -60,10 +60,10 @@ pub trait Element: Copy + Send + Sync + 'static {
         self
     }
 
-    /// False if [`Element::canonicalize`] is sure to leave it as it is.
+    /// False if [`Element::canonicalize`] is sure to leave all of `values` as they are.
     #[doc(hidden)]
     #[inline(always)]
-    fn may_have_nan(&self) -> bool {
+    fn may_have_nan(_values: &[Self]) -> bool {
         Self::HAS_FLOAT
     }
 
@@ -108,8 +108,9 @@ macro_rules! number {
             }
 
             #[inline(always)]
-            fn may_have_nan(&self) -> bool {
-                self.partial_cmp(self).is_none()
+            fn may_have_nan(values: &[Self]) -> bool {
+                let is_nan = |value: &Self| value.partial_cmp(value).is_none();
+                values.iter().fold(false, |any, value| any | is_nan(value))
             }
 
             #[inline]
@@ -221,6 +222,11 @@ impl<T: Element, const N: usize> Element for [T; N] {
         } else {
             *self = *from;
         }
+    }
+
+    #[inline(always)]
+    fn may_have_nan(values: &[Self]) -> bool {
+        T::may_have_nan(values.as_flattened())
     }
 
     #[inline]
@@ -337,6 +343,15 @@ macro_rules! impl_element {
             fn read_in_place(&mut self, __bytes: &[::core::primitive::u8]) {
                 let mut __members = $crate::values::element::Members::new($packed);
                 $($crate::Element::read_in_place(&mut self.$field, &__bytes[__members.place::<$ty>()..]);)*
+            }
+
+            #[inline(always)]
+            fn may_have_nan(__values: &[Self]) -> ::core::primitive::bool {
+                let mut __any = false;
+                for __value in __values {
+                    $(__any |= <$ty as $crate::Element>::may_have_nan(::core::slice::from_ref(&__value.$field));)*
+                }
+                __any
             }
 
             #[inline]

@@ -193,16 +193,35 @@ pub(crate) fn ask(watch: &dyn Watch, step: u64, processor: u32, site: Site) -> R
     answer.map_err(|kind| Fault::new(kind, site, processor))
 }
 
+#[cfg(hosted)]
+struct NeverStops;
+
+#[cfg(hosted)]
+impl Watch for NeverStops {
+    fn check(&self, _: Progress) -> Result<(), FaultKind> {
+        Ok(())
+    }
+}
+
 impl Worker {
     #[inline]
     pub(crate) fn snapshot(&self) -> Snapshot<'_> {
         Snapshot {
-            watch: &*self.watch,
+            watch: self.lanes_watch(),
             step: self.launch.step.get(),
             frame: self.frame(),
             calls: self.launch.calls.get(),
             stack_limit: self.stack_limit,
         }
+    }
+
+    #[inline]
+    fn lanes_watch(&self) -> &dyn Watch {
+        #[cfg(hosted)]
+        if self.launch.must_finish.get() {
+            return &NeverStops;
+        }
+        &*self.watch
     }
 
     /// The surroundings of scalar code, which runs as the worker's lowest processor.

@@ -1,10 +1,9 @@
 //! A worker's buffers: counted against a limit, and reused so that loops allocate nothing.
 
-use crate::{Element, Pvar};
+use crate::{Element, Pvar, PvarBuf};
 use alloc::{boxed::Box, vec::Vec};
 use core::any::Any;
 use core::cell::{Cell, RefCell};
-use core::ops::{Deref, DerefMut};
 
 /// Firmware gives idle buffers straight back to its heap: it has neither RAM nor flash to spare.
 pub(crate) const KEEPS_IDLE: bool = !cfg!(small);
@@ -91,18 +90,21 @@ impl Memory {
         self.used
             .set(self.used.get() + size_of_val(pvar.as_slice()));
         self.peak.set(self.peak.get().max(self.used.get()));
-        PvarBuf {
-            storage: Storage::Own(pvar),
-            memory: self,
-        }
+        PvarBuf::new(pvar, self)
     }
 
-    /// The host's own `values`, which do not count against the limit.
-    #[cfg(hosted)]
-    pub(crate) fn borrow<'w, T: Element>(&'w self, values: &'w mut [T]) -> PvarBuf<'w, T> {
-        PvarBuf {
-            storage: Storage::Host(values, ()),
-            memory: self,
+    /// Counts `values` as in use no longer.
+    pub(super) fn disown<T>(&self, values: &[T]) {
+        self.used.set(self.used.get() - size_of_val(values));
+    }
+
+    /// The same, and keeps them for the next [`Memory::take`].
+    pub(super) fn shelve<T: Element>(&self, values: Vec<T>) {
+        self.disown(&values);
+        if KEEPS_IDLE && !values.is_empty() {
+            self.idle
+                .set(self.idle.get() + size_of_val(values.as_slice()));
+            self.with_shelf(|shelf| shelf.push(values));
         }
     }
 
@@ -115,94 +117,5 @@ impl Memory {
         let result = action(&mut shelf);
         shelves.push(shelf);
         result
-    }
-}
-
-/// A kernel's own [`Pvar`], or another buffer, on loan from its worker's [`Memory`].
-pub struct PvarBuf<'w, T: Element> {
-    storage: Storage<'w, T>,
-    memory: &'w Memory,
-}
-
-#[cfg_attr(not(hosted), expect(dead_code))]
-enum Storage<'w, T: Element> {
-    Own(Pvar<T>),
-    /// A slice that the host has passed, and that must end up holding the values.
-    Host(&'w mut [T], IfHosted),
-}
-
-/// A type with no values in firmware, which is then spared the code for the variant that holds it.
-#[cfg(hosted)]
-type IfHosted = ();
-#[cfg(not(hosted))]
-type IfHosted = core::convert::Infallible;
-
-impl<'w, T: Element> PvarBuf<'w, T> {
-    #[inline]
-    pub(crate) fn vacant(memory: &'w Memory) -> Self {
-        let storage = Storage::Own(Pvar::from(Vec::new()));
-        Self { storage, memory }
-    }
-
-    /// Moves the buffer out, leaving none.
-    #[inline]
-    #[must_use]
-    pub fn take(&mut self) -> Self {
-        core::mem::replace(self, Self::vacant(self.memory))
-    }
-
-    /// Takes the values of `from`: with its buffer, unless this one is the host's.
-    pub fn replace(&mut self, from: Self) {
-        match self.storage {
-            Storage::Own(_) => *self = from,
-            Storage::Host(..) => self.copy_from_slice(&from),
-        }
-    }
-
-    /// Takes the values away from the worker. Those in the host's memory stay there.
-    pub(crate) fn into_pvar(mut self) -> Pvar<T> {
-        Pvar::from(self.detach())
-    }
-
-    fn detach(&mut self) -> Vec<T> {
-        let Storage::Own(pvar) = &mut self.storage else {
-            return Vec::new();
-        };
-        let used = &self.memory.used;
-        used.set(used.get() - size_of_val(pvar.as_slice()));
-        core::mem::take(&mut pvar.values)
-    }
-}
-
-impl<T: Element> Drop for PvarBuf<'_, T> {
-    fn drop(&mut self) {
-        let values = self.detach();
-        if KEEPS_IDLE && !values.is_empty() {
-            let idle = &self.memory.idle;
-            idle.set(idle.get() + size_of_val(values.as_slice()));
-            self.memory.with_shelf(|shelf| shelf.push(values));
-        }
-    }
-}
-
-impl<T: Element> Deref for PvarBuf<'_, T> {
-    type Target = [T];
-
-    #[inline]
-    fn deref(&self) -> &[T] {
-        match &self.storage {
-            Storage::Own(pvar) => &pvar.values,
-            Storage::Host(values, _) => values,
-        }
-    }
-}
-
-impl<T: Element> DerefMut for PvarBuf<'_, T> {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut [T] {
-        match &mut self.storage {
-            Storage::Own(pvar) => &mut pvar.values,
-            Storage::Host(values, _) => values,
-        }
     }
 }

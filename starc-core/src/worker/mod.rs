@@ -1,5 +1,6 @@
 //! The worker, which is the context that a kernel runs in, and its ways to the outside.
 
+pub mod buffer;
 pub mod control;
 pub mod fault;
 mod fresh;
@@ -8,6 +9,7 @@ pub mod lane;
 pub mod link;
 pub mod mask;
 pub mod memory;
+pub mod nans;
 pub mod port;
 pub mod processor;
 mod share;
@@ -84,6 +86,10 @@ pub(crate) struct LaunchState {
     pub(crate) printing: Cell<bool>,
     /// Whether the host's copy of the LEDs may be out of date.
     pub(crate) leds_changed: Cell<bool>,
+    /// Whether an argument has been written that an error would have to leave unchanged. All that
+    /// remains is then brief and cannot fault, and a stop is left for the next launch.
+    #[cfg(hosted)]
+    pub(crate) must_finish: Cell<bool>,
 }
 
 impl Worker {
@@ -165,10 +171,15 @@ impl Worker {
         values: PvarRef<'_, T>,
     ) -> Result<PvarBuf<'_, T>, Fault> {
         let mut copy = self.buffer(site, values.len())?;
-        self.share_out(&mut copy, &|start, part| {
-            part.copy_from_slice(&values[start..][..part.len()])
-        });
+        self.copy_values(&values, &mut copy);
         Ok(copy)
+    }
+
+    /// `copy_from_slice` on all cores.
+    pub(crate) fn copy_values<T: Element>(&self, from: &[T], to: &mut [T]) {
+        self.share_out(to, &|start, part| {
+            part.copy_from_slice(&from[start..][..part.len()])
+        });
     }
 
     /// A copy of `values` for each lane, one after another.

@@ -49,7 +49,7 @@ impl<'w, T: Element> PvarBuf<'w, T> {
         if self.is_empty() {
             *self = worker.pvar(site)?;
         }
-        Ok(Write::new(self))
+        Ok(Write::new(self.overwrite()))
     }
 
     /// Gives the buffer back to the worker.
@@ -61,7 +61,9 @@ impl<'w, T: Element> PvarBuf<'w, T> {
     /// The active lanes' values, with zero elsewhere. Leaves no buffer here.
     #[must_use]
     pub fn take_active(&mut self, mask: Mask<'_>) -> Self {
-        mask.zero_inactive(self);
+        if let Mask::Only(_) = mask {
+            mask.zero_inactive(self);
+        }
         self.take()
     }
 

@@ -67,6 +67,8 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         settle_axes if optimises;
         form_strips if optimises;
         insert_yields;
+        update_in_place if optimises;
+        finish_results if optimises;
     }
     ir::validate(&module).map_err(|it| report(it, "the last pass", compilation))?;
     Ok(module)

@@ -72,7 +72,10 @@ impl<T: Element> Target for Pvar<T> {
     fn assign(&mut self, output: Yielded, lanes: usize) {
         match output {
             Yielded::Typed(value) => {
-                if let Ok(pvar) = (value as Box<dyn Any>).downcast() {
+                // It is empty if the worker has written the pvar in place.
+                if let Ok(pvar) = (value as Box<dyn Any>).downcast::<Self>()
+                    && pvar.len() == lanes
+                {
                     *self = *pvar;
                 }
             }

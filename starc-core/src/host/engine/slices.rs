@@ -10,8 +10,8 @@ use std::sync::Mutex;
 
 /// A borrowed slice that stands for a pvar or for a scalar array.
 pub struct Slice<'a, T> {
-    /// The parameter that it is passed for.
-    name: &'static str,
+    /// The parameter that it is passed for; `None` if the host has passed a `Pvar`.
+    name: Option<&'static str>,
     values: Values<'a, T>,
     /// `None` for a scalar array.
     lanes: Option<usize>,
@@ -42,11 +42,19 @@ impl<'a, T: Element> Slice<'a, T> {
         }
     }
 
+    /// A `Pvar`, for a kernel that cannot fail once it has written it.
+    pub fn in_place(values: &'a mut [T]) -> Self {
+        Self {
+            name: None,
+            ..Self::pvar_mut("", values)
+        }
+    }
+
     /// A scalar array that the kernel reads.
     pub fn array(name: &'static str, values: &'a [T]) -> Self {
         let (values, lanes) = (Values::Shared(values), None);
         Self {
-            name,
+            name: Some(name),
             values,
             lanes,
         }
@@ -56,7 +64,7 @@ impl<'a, T: Element> Slice<'a, T> {
     pub fn array_mut(name: &'static str, values: &'a mut [T]) -> Self {
         let (values, lanes) = (Values::Exclusive(Mutex::new(Some(values))), None);
         Self {
-            name,
+            name: Some(name),
             values,
             lanes,
         }
@@ -92,11 +100,16 @@ impl<T: Element> Argument for Slice<'_, T> {
         }
     }
 
+    fn must_survive_errors(&self) -> bool {
+        self.name.is_none()
+    }
+
     fn name_and_len(&self) -> Option<(&'static str, usize)> {
+        let name = self.name?;
         let len = match &self.values {
             Values::Shared(values) => values.len(),
             Values::Exclusive(values) => lock(values).as_ref()?.len(),
         };
-        Some((self.name, len))
+        Some((name, len))
     }
 }

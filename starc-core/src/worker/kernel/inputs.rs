@@ -13,7 +13,8 @@ use core::ops::Deref;
 pub enum Input<'a> {
     /// The host's own, to read. A pvar has the worker's lanes or the whole machine's.
     Typed(&'a dyn Argument),
-    /// The same, but the kernel may write a slice in place, and then yields no values for it.
+    /// The same, but the kernel may write an exclusive loan in place, and then yields no values for
+    /// it. If it [must survive errors](Argument::must_survive_errors), only the kernel may fail.
     InPlace(&'a dyn Argument),
     /// Scalars or the worker's lanes, encoded.
     Bytes(&'a [u8]),
@@ -40,7 +41,11 @@ impl<'a, T: Element> Borrowed<'a, T> {
     /// The values in a buffer that the kernel may write.
     pub fn into_own(self, worker: &'a Worker) -> Result<PvarBuf<'a, T>, Fault> {
         match self {
-            Self::Shared(values) => worker.copy(Site::NONE, PvarRef::new(values)),
+            Self::Shared(values) => {
+                let mut own = worker.buffer(Site::NONE, values.len())?;
+                own.copy_lazily(values, worker);
+                Ok(own)
+            }
             Self::Writable(values) => Ok(values),
         }
     }
@@ -157,7 +162,8 @@ impl Worker {
         let values = match value.loan()?.downcast()? {
             Lent::Exclusive(values) if may_write => {
                 let part = own_part(values.len())?;
-                return Some(Borrowed::Writable(self.memory.borrow(&mut values[part])));
+                let lent = PvarBuf::lent(&mut values[part], value.must_survive_errors(), self);
+                return Some(Borrowed::Writable(lent));
             }
             Lent::Exclusive(values) => values,
             Lent::Shared(values) => values,

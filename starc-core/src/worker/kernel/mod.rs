@@ -13,7 +13,7 @@ pub use needs::Needs;
 pub use source::{GetTable, SourceLine, SourceTable};
 pub use values::{Argument, Encode, Scalars, Value};
 
-use crate::regions::{TILE, simd::vectorised};
+use crate::worker::nans::canonicalize;
 use crate::worker::port::RequestKind;
 use crate::{Element, Fault, FaultKind, Pvar, PvarBuf, Site, Worker};
 use alloc::{boxed::Box, vec::Vec};
@@ -119,27 +119,10 @@ impl<'w> Yield<'w> {
     }
 
     fn canonical<T: Element>(&self, mut values: PvarBuf<'_, T>) -> Pvar<T> {
-        if T::HAS_FLOAT {
+        if values.is_unfinished() {
             self.worker
                 .share_out(&mut values, &|_, part| canonicalize(part));
         }
         values.into_pvar()
     }
-}
-
-/// NaN is rare, and looking for one is several times as fast as storing every value again.
-fn canonicalize<T: Element>(values: &mut [T]) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for tile in values.chunks_mut(TILE) {
-                if tile
-                    .iter()
-                    .fold(false, |any, value| any | value.may_have_nan())
-                {
-                    tile.iter_mut().for_each(T::canonicalize);
-                }
-            }
-        },
-    );
 }

@@ -53,7 +53,7 @@ pub struct ScalarIn<'w, T: Element>(Borrowed<'w, T>);
 /// A scalar array of any length that the kernel only reads.
 pub struct ArrayIn<'w, T: Element>(Borrowed<'w, T>);
 
-/// A pvar that the kernel may write: a copy, unless the host lends its slice to be written.
+/// A pvar that the kernel may write: a copy, unless the host lends its values to be written.
 pub struct PvarInOut<'w, T: Element>(PvarBuf<'w, T>);
 
 /// The same for a scalar.

@@ -43,6 +43,12 @@ pub trait Argument: Encode {
     /// Its elements, for a worker in the same address space. An exclusive loan is made only once.
     fn loan(&self) -> Option<Loan<'_>>;
 
+    /// Whether a launch that fails must leave it unchanged.
+    #[cfg(hosted)]
+    fn must_survive_errors(&self) -> bool {
+        true
+    }
+
     /// For a slice that is not yet on loan: its parameter's name, and its length.
     #[cfg(hosted)]
     fn name_and_len(&self) -> Option<(&'static str, usize)> {

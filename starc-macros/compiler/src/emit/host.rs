@@ -42,7 +42,10 @@ impl Emitter<'_> {
                 args.push(quote!(&::starc::__rt::Slice::#lend(#label, #name)));
                 targets.extend(is_written.then(|| quote!(&mut &mut #name[..])));
             } else {
-                args.push(arg);
+                args.push(match export.in_place.contains(&var) {
+                    true => quote!(&::starc::__rt::Slice::in_place(#name)),
+                    false => arg,
+                });
                 targets.extend(is_written.then(|| quote!(#name)));
             }
         }

@@ -46,8 +46,12 @@ impl Emitter<'_> {
         if !captures.is_empty() {
             zip = rust!(self, { #captures let __done = #zip; __done });
         }
+        let stores = region.buffers.iter().flat_map(|it| &it.stores);
+        let results = stores.filter(|(var, _)| region.results.contains(var));
+        let results = results.map(|(_, buffer)| self.name(*buffer));
+        let finished = rust!(self, #(#results.finished();)*);
         let Some(reduction) = &region.reduction else {
-            return rust!(self, #zip;);
+            return rust!(self, #zip; #finished);
         };
         // The region has applied the mask.
         let at = self.at_site(reduction.site, Var::ENTRY_MASK);
@@ -55,7 +59,7 @@ impl Emitter<'_> {
             Some(reduction.result),
             rust!(self, __totals.reduce(#at).await?),
         );
-        rust!(self, let __totals = #zip; #total)
+        rust!(self, let __totals = #zip; #finished #total)
     }
 
     /// The operands, the bindings of the scalars that the closure captures, and its scope.
@@ -142,6 +146,14 @@ impl Emitter<'_> {
             tokens.extend(match section.mask.map(|mask| self.name(mask)) {
                 Some(mask) => rust!(self, if #mask { #body }),
                 None => body,
+            });
+        }
+        for &var in &region.results {
+            let name = self.name(var);
+            let borrow = self.module.is_small(var).then(|| rust!(self, &mut));
+            tokens.extend(match self.module[var].ty {
+                Type::Number(_) | Type::Vector(_) => rust!(self, __rt::finish(#borrow #name);),
+                _ => rust!(self, __rt::finish_aggregate(#borrow #name);),
             });
         }
         let term = region.reduction.as_ref().map(|reduction| {

@@ -185,6 +185,8 @@ pub struct Export {
     pub globals: Vec<Global>,
     /// Whether the host passes slices for pvars and for scalar arrays of open length.
     pub slices: bool,
+    /// The pvars among `params` that the host lends to be written, since no error can follow.
+    pub in_place: Vars,
     /// One bit for each parameter and the result, set for a pvar.
     pub pvars: u128,
     /// The family whose threads it runs. The compiler made such a function, so it is undocumented.

@@ -14,6 +14,9 @@ impl Display for Module {
             let text = printer.function(function, index, Printer::worker_op);
             writeln!(f, "worker {text}")?;
         }
+        for &var in self.exports.iter().flat_map(|export| &export.in_place) {
+            writeln!(f, "a launch writes {} in place", printer.var(var))?;
+        }
         Ok(())
     }
 }
@@ -227,6 +230,7 @@ impl Printer<'_> {
         if let Some(strips) = &region.strips {
             parts.push(format!("in strips {}", self.strips(&strips.body)));
         }
+        parts.extend((region.results.iter()).map(|var| format!("finish {}", self.var(*var))));
         let buffers = region.buffers.as_ref().map(|it| self.buffers(it));
         format!("region {}{}", buffers.unwrap_or_default(), braced(parts))
     }

@@ -43,6 +43,8 @@ pub struct Region {
     pub buffers: Option<Buffers>,
     /// The same work as `sections`, for lanes that run in step.
     pub strips: Option<Strips>,
+    /// The stores whose values are likely to go to the host as they are.
+    pub results: Vars,
 }
 
 /// Lane code under a mask.
@@ -200,6 +202,7 @@ impl Region {
             reduction: None,
             buffers: None,
             strips: None,
+            results: Vars::new(),
         }
     }
 }

@@ -33,6 +33,7 @@ impl Lowerer<'_> {
             lane: is_self_contained.then(|| LaneId(self.as_declared(id, Form::Lane))),
             globals: effects.globals.iter().map(|it| self.global(*it)).collect(),
             slices: function.slices,
+            in_place: Vars::new(),
             pvars: self.pvars(function),
             family: program.families.iter().find(|it| it.pass == id).cloned(),
         };

@@ -58,6 +58,10 @@ void f(pvar<int> *x) { *x = bits(*x); }";
         "void f(pvar<int> *n) { while (*n > 9) *n >>= 1; }";
     a_region_that_may_spin_yields_first: insert_yields,
         "void f(pvar<int> *n) { while (*n != 1) *n = 100 / *n; }";
+    a_pvar_is_lent_if_nothing_can_fail_after_its_first_write: update_in_place,
+        "void f(pvar<int> *a, pvar<int> *b) { *a += 1; *b += reduce_max(*a); }";
+    the_last_region_finishes_a_result: finish_results,
+        "pvar<float> f(pvar<float> x) { x *= 2; return x / reduce_max(x); }";
 }
 
 #[test]
