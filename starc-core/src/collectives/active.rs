@@ -15,7 +15,42 @@ pub(super) enum Order {
     Descending,
 }
 
+impl Order {
+    /// Which of `count` things is visited at step `index`.
+    #[inline(always)]
+    pub(super) fn nth(self, index: usize, count: usize) -> usize {
+        match self {
+            Self::Ascending => index,
+            Self::Descending => count - 1 - index,
+        }
+    }
+}
+
 impl Mask<'_> {
+    /// How many of so many `lanes` are active.
+    #[inline(always)]
+    pub(super) fn count(self, lanes: usize) -> usize {
+        let Self::Only(flags) = self else {
+            return lanes;
+        };
+        // Sums that fit a byte make full use of a vector.
+        let count = |flags: &[bool]| flags.iter().map(|&flag| u8::from(flag)).sum::<u8>();
+        flags.chunks(128).map(|it| usize::from(count(it))).sum()
+    }
+
+    /// The same lanes, without flags if all are active; `None` if none is.
+    #[inline(always)]
+    pub(super) fn simplified(self) -> Option<Self> {
+        let Self::Only(flags) = self else {
+            return Some(self);
+        };
+        match self.count(flags.len()) {
+            0 => None,
+            active if active == flags.len() => Some(Self::All),
+            _ => Some(self),
+        }
+    }
+
     /// The mask of lanes `start..start + len`.
     #[inline]
     pub(crate) fn part(self, start: usize, len: usize) -> Self {
@@ -48,10 +83,7 @@ impl Mask<'_> {
         order: Order,
         mut visit: impl FnMut(usize) -> Option<()>,
     ) -> Option<()> {
-        let nth = |index: usize, count: usize| match order {
-            Order::Ascending => index,
-            Order::Descending => count - 1 - index,
-        };
+        let nth = |index, count| order.nth(index, count);
         let mut done = 0;
         match self {
             // Unrolled by hand: the compiler leaves a loop with an early exit as it is.

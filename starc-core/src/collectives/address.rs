@@ -9,6 +9,16 @@ pub trait Address: Element + sealed::Sealed {
     #[doc(hidden)]
     fn widen(self) -> u64;
 
+    /// The address in 32 bits, where one that does not fit 31 is larger than any that does.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn narrow(self) -> u32 {
+        match size_of::<Self>() {
+            4 => self.widen() as u32,
+            _ => self.widen().min(u32::MAX.into()) as u32,
+        }
+    }
+
     /// The address as an index, which is out of any slice's range if it does not fit.
     #[doc(hidden)]
     #[inline(always)]

@@ -12,6 +12,7 @@ use super::parcels::Parcels;
 use super::requests::Requests;
 use super::{Address, At, FAST_PATHS, Invocation};
 use crate::geometry::MAX_DIMENSIONS;
+use crate::regions::TILE;
 use crate::values::pvar::{Cells, PvarRef};
 use crate::{Element, Fault, Mask, PvarBuf};
 use core::ops::Range;
@@ -61,9 +62,11 @@ impl<T: Element> Cells<'_, T> {
         if FAST_PATHS && !call.has_links() {
             let failed = AtomicBool::new(false);
             call.share_out(&mut out, &|start, out| {
-                let mask = mask.part(start, out.len());
-                if get_locally(mask, &addresses[start..], cells, out).is_none() {
-                    failed.store(true, Ordering::Relaxed);
+                for (start, out) in (start..).step_by(TILE).zip(out.chunks_mut(TILE)) {
+                    let mask = mask.part(start, out.len()).simplified();
+                    if get_locally(mask, &addresses[start..], cells, out).is_none() {
+                        return failed.store(true, Ordering::Relaxed);
+                    }
                 }
             });
             return match failed.into_inner() {
@@ -84,15 +87,17 @@ impl<T: Element> Cells<'_, T> {
     }
 }
 
+/// One tile, which has no `mask` if no lane is active.
 fn get_locally<T: Element, A: Address>(
-    mask: Mask<'_>,
+    mask: Option<Mask<'_>>,
     addresses: &[A],
     cells: &[T],
     out: &mut [T],
 ) -> Option<()> {
     let addresses = &addresses[..out.len()];
-    if let Mask::Only(_) = mask {
+    if !matches!(mask, Some(Mask::All)) {
         out.fill(T::ZERO);
+        let Some(mask) = mask else { return Some(()) };
         return mask.visit(out.len(), Order::Ascending, |lane| {
             out[lane] = *cells.get(addresses[lane].index())?;
             Some(())

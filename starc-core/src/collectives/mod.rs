@@ -62,6 +62,7 @@ mod reduce;
 mod requests;
 mod ring;
 mod scan;
+mod scatter;
 mod send;
 mod shift;
 pub mod shifted;

@@ -3,15 +3,14 @@
 //! Ascending hops bring the senders of one address together in the reduction's tree, so merging
 //! parcels on the way both gives floats their order and keeps a hot spot to one parcel a link.
 
-use super::active::Order;
 use super::address::Space;
 use super::parcels::{Merge, Parcels};
 use super::requests::{Request, Requests};
+use super::scatter::Senders;
 use super::{Address, At, FAST_PATHS, operand};
 use crate::collectives::combine::Combine;
-use crate::regions::simd::vectorised;
 use crate::values::pvar::{PvarMut, PvarRef};
-use crate::{Element, Fault, Mask};
+use crate::{Element, Fault};
 
 impl<T: Element> PvarRef<'_, T> {
     /// Stores each active lane's value at its address in `target`. The lowest sender wins.
@@ -24,7 +23,13 @@ impl<T: Element> PvarRef<'_, T> {
         let ((call, mask), values, addresses) = (at.begin(), self.values, addresses.values);
         let space = Space::new(call, target.per_lane);
         if FAST_PATHS && !call.has_links() && target.mirror.is_empty() {
-            return send_locally(mask, addresses, values, target.values)
+            let senders = Senders {
+                mask,
+                addresses,
+                values,
+            };
+            return (senders.try_send(at.worker, target.values))
+                .or_else(|| senders.store(0, target.values))
                 .ok_or_else(|| space.offender(mask, addresses));
         }
         let delivery = Delivery {
@@ -74,9 +79,19 @@ impl<T: Element> PvarRef<'_, T> {
             false => Space::new(call, cells.per_lane),
         };
         let is_local = FAST_PATHS && !call.has_links();
-        if is_local && Op::ANY_ORDER && cells.mirror.is_empty() {
-            return pact_locally::<T, Op, A>(mask, addresses, values, cells.values)
-                .ok_or_else(|| space.offender(mask, addresses));
+        if FAST_PATHS && is_local && cells.mirror.is_empty() {
+            let senders = Senders {
+                mask,
+                addresses,
+                values,
+            };
+            if senders.try_pact::<Op>(at.worker, cells.values).is_some() {
+                return Ok(());
+            }
+            if Op::ANY_ORDER {
+                return (senders.accumulate::<Op>(0, cells.values))
+                    .ok_or_else(|| space.offender(mask, addresses));
+            }
         }
         let requests = Requests::by_address(space, mask, addresses)?;
         let mut add = |cell, total| cells.change(cell, |old| *old = Op::combine(*old, total));
@@ -94,38 +109,6 @@ impl<T: Element> PvarRef<'_, T> {
         };
         delivery.run(space, requests).await
     }
-}
-
-fn send_locally<T: Element, A: Address>(
-    mask: Mask<'_>,
-    addresses: &[A],
-    values: &[T],
-    target: &mut [T],
-) -> Option<()> {
-    // The lowest sender stores last.
-    vectorised(
-        #[inline(always)]
-        move || {
-            let (addresses, values, target) = (addresses, values, target);
-            with_operand!(values, addresses.len() => mask.visit(addresses.len(), Order::Descending, |lane| {
-                *target.get_mut(addresses[lane].index())? = values(lane);
-                Some(())
-            }))
-        },
-    )
-}
-
-fn pact_locally<T: Element, Op: Combine<T>, A: Address>(
-    mask: Mask<'_>,
-    addresses: &[A],
-    values: &[T],
-    cells: &mut [T],
-) -> Option<()> {
-    with_operand!(values, addresses.len() => mask.visit(addresses.len(), Order::Ascending, |lane| {
-        let cell = cells.get_mut(addresses[lane].index())?;
-        *cell = Op::combine(*cell, values(lane));
-        Some(())
-    }))
 }
 
 /// The values of one address's senders, combined in the reduction's tree without the absent.

@@ -12,5 +12,6 @@ mod numbers;
 mod printf;
 mod pvars;
 mod routing;
+mod scatter;
 mod traffic;
 mod views;
