@@ -8,7 +8,7 @@ pub use starc_core::clib::format::Arg;
 pub use starc_core::clib::math;
 pub use starc_core::collectives::combine::{And, Max, Min, Or, Product, Sum, Xor};
 pub use starc_core::regions::simd::Vectors;
-pub use starc_core::regions::{Strip, zip};
+pub use starc_core::regions::{GiveUp, Table, strip_width, zip};
 pub use starc_core::values::element::from_bytes;
 pub use starc_core::values::pvar::{PvarMut, PvarRef};
 pub use starc_core::worker::control::Exit;

@@ -17,7 +17,7 @@ mod zip;
 pub(crate) use operands::for_tuples;
 pub use operands::{ByMut, ByRef, ByValue, Input, Output, Split, Tile, Update, Write};
 pub use stencil::{Stencil, Windows};
-pub use strips::{Gang, Strip, StripInput, StripOutput};
+pub use strips::{Gang, GiveUp, LargeStrip, Strip, StripInput, StripOutput, Table, strip_width};
 pub use zip::{Partials, Zip, zip};
 
 use crate::worker::lane::Lane;

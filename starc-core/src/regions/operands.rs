@@ -128,7 +128,7 @@ fn cut<T>(values: &[T], (start, width): (usize, usize)) -> &[T] {
 
 /// An input whose values are too large to copy: a lane gets a reference to its own.
 #[derive(Clone, Copy)]
-pub struct ByRef<'a, T>(&'a [T]);
+pub struct ByRef<'a, T>(pub(super) &'a [T]);
 
 impl<'a, T> PvarRef<'a, T> {
     /// Has a region read each value where it lies.

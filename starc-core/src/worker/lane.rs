@@ -119,6 +119,12 @@ impl<'a> Lane<'a> {
         ask(self.state.watch, self.state.step, me.address, site)
     }
 
+    /// Has the next [`Lane::poll`] ask.
+    #[inline]
+    pub(crate) fn make_check_due(&mut self) {
+        self.turns = TURNS_PER_CHECK;
+    }
+
     /// Makes a call of a recursive function, whose frame takes `frame` bytes.
     #[inline]
     pub fn recurse<R>(

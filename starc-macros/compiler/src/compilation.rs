@@ -21,6 +21,8 @@ pub struct Compilation {
     pub diagnostics: Diagnostics,
     pub dialect: Dialect,
     pub passes: Passes,
+    /// Whether the program asks for remarks on its speed.
+    pub remarks: bool,
     /// If present, gathers the IR after lowering and after each pass.
     pub trace: Option<Vec<(&'static str, String)>>,
     /// The directory of the manifest of the crate being compiled.

@@ -6,7 +6,7 @@ use crate::diagnostics::Reported;
 use crate::ir::Module;
 use crate::lex::Source;
 use crate::pipeline::{Passes, compile};
-use crate::{block, emit, fallback, limits};
+use crate::{block, emit, fallback, limits, remarks};
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::path::Path;
@@ -58,6 +58,12 @@ pub fn explain(source: &str) -> Result<Vec<(&'static str, String)>, Vec<String>>
     run(read, |_, done| done.trace.clone().unwrap_or_default())
 }
 
+/// The remarks on the speed of the text of a `.starc` file, in source order.
+pub fn speed_remarks(source: &str) -> Result<Vec<remarks::Remark>, Vec<String>> {
+    let read = |compilation: &mut Compilation| compilation.read_text(source);
+    run(read, |module, done| remarks::list(module, &done.sources))
+}
+
 fn run<T>(
     read: impl FnOnce(&mut Compilation) -> Source,
     finish: fn(&Module, &Compilation) -> T,
@@ -79,7 +85,8 @@ pub fn with_stack<T>(compile: impl FnOnce() -> T) -> T {
 pub fn generate(module: &Module, compilation: &Compilation) -> TokenStream {
     let dependencies = compilation.dependencies();
     let items = emit::rust(module, &compilation.sources);
-    quote!(#dependencies #items)
+    let warnings = (compilation.remarks).then(|| remarks::warnings(module, &compilation.sources));
+    quote!(#dependencies #warnings #items)
 }
 
 /// The Rust items of a program, or its errors and stand-ins for those items.

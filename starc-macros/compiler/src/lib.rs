@@ -27,12 +27,15 @@ mod parse;
 mod passes;
 mod pipeline;
 mod preprocess;
+mod remarks;
 mod source;
 pub mod tree;
 
 pub use ast::Dialect;
 pub use cellatom::{cellatom, include_cellatom};
-pub use driver::{compile_file, compile_source, explain, include_starc, starc};
+pub use driver::{compile_file, compile_source, explain, include_starc, speed_remarks, starc};
 pub use names::kernel_struct;
 #[cfg(test)]
 use parse::tests::parse_source;
+pub use remarks::Remark;
+pub use source::Location;

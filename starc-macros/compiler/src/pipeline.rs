@@ -61,11 +61,14 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         find_hops if optimises;
         merge_gets if optimises;
         fuse_regions if optimises;
+        inline_for_strips if optimises;
+        simplify_lanes if optimises;
+        detach_reductions if optimises;
         remove_unreachable;
         plan_storage;
         read_shifts_in_place if optimises;
-        settle_axes if optimises;
         form_strips if optimises;
+        batch_polls if optimises;
         insert_yields;
         update_in_place if optimises;
         finish_results if optimises;

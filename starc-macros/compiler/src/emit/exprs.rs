@@ -70,6 +70,11 @@ impl Emitter<'_> {
                 let name = self.word(name);
                 rust!(self, __rt::math::#name(#args))
             }
+            Operator::VectorMath(name) => {
+                let name = self.word(name);
+                rust!(self, __rt::math::vector::#name(#args))
+            }
+            Operator::Any => rust!(self, #args.any()),
             Operator::Pid => rust!(self, __me.pid()),
             Operator::Coord => rust!(self, __me.coord(#args)),
             Operator::GridRow => rust!(self, (__me.shape.row(__me.address) as i32)),
@@ -98,6 +103,7 @@ impl Emitter<'_> {
     }
 
     /// Rust's `as` is C's conversion with our choices: it wraps integers and saturates floats.
+    /// The runtime has a form of the latter that vectorises.
     pub(super) fn convert(&self, value: TokenStream, from: Number, to: Number) -> TokenStream {
         let ty = types::number(to);
         match (from, to) {
@@ -113,6 +119,9 @@ impl Emitter<'_> {
             (_, Number::Fixed) if from.is_float() => rust!(self, #ty::from_f64(#value as f64)),
             (_, Number::Fixed) => rust!(self, #ty::from_int(#value as i32)),
             (Number::Bool, _) if to.is_float() => rust!(self, (#value as i32 as #ty)),
+            _ if from.is_float() && to.is_integer() && to.size() <= 4 => {
+                rust!(self, <#ty as __rt::math::Saturate<_>>::saturate(#value))
+            }
             _ => rust!(self, (#value as #ty)),
         }
     }
@@ -156,7 +165,7 @@ impl Emitter<'_> {
     fn select(&self, operands: &[Expr], [c, a, b]: [&TokenStream; 3]) -> TokenStream {
         let is_eager = |arm: &Expr| {
             let usage = self.module.usage(arm);
-            arm.ty == Type::BOOL && !usage.faults && !usage.calls_library
+            arm.ty == Type::BOOL && !(usage.faults || usage.needs_guard || usage.calls_library)
         };
         match (&operands[1].kind, &operands[2].kind) {
             (_, ExprKind::Int(0)) if is_eager(&operands[1]) => rust!(self, (#c & #a)),

@@ -91,6 +91,8 @@ struct Scope {
     references: Vars,
     /// The locals that have no `let` yet, each with how often the scope names it.
     undeclared: BTreeMap<Var, usize>,
+    /// In a strip: the pvars that outlive a run of straight code.
+    carried: Vars,
     /// Inside an outlined function: the labels that it holds.
     own_labels: Option<Vec<Label>>,
     /// The type of the function's result.

@@ -24,22 +24,28 @@ impl Emitter<'_> {
         let (operands, captures, scope) = self.region_operands(region, &usage);
         let [inputs, outputs] = self.operand_tuples(&operands);
         let printing = usage.prints.then(|| rust!(self, .printing()));
-        let closure = self.in_scope(scope, |this| match &region.strips {
-            Some(strips) => {
-                let body = this.strips(region, strips);
-                this.closure(rust!(this, __gang), &operands, body, None)
-            }
-            None => {
-                let (body, term) = this.lane_code(region);
-                this.closure(rust!(this, __lane, &__me), &operands, body, term)
-            }
+        let strips = region.strips.as_ref().map(|strips| {
+            let scope = Scope {
+                references: scope.references.clone(),
+                ..Scope::default()
+            };
+            let body = self.in_scope(scope, |this| this.strips(region, &strips.body));
+            (
+                strips.width,
+                self.closure(rust!(self, __gang), &operands, body, None),
+            )
         });
-        let run = match (&region.reduction, &region.strips) {
+        let (body, term) = self.in_scope(scope, |this| this.lane_code(region));
+        let closure = self.closure(rust!(self, __lane, &__me), &operands, body, term);
+        let run = match (&region.reduction, strips) {
             (Some(reduction), _) => {
                 let combiner = self.word(&reduction.combiner.type_name());
                 rust!(self, fold(#site, __rt::#combiner, #outputs, #closure))
             }
-            (None, Some(_)) => rust!(self, for_each_strip(#outputs, #closure)),
+            (None, Some((width, strips))) => {
+                let width = rust!(self, { __rt::strip_width(#width) });
+                rust!(self, for_each_strip::<#width, _, _, _>(#outputs, #strips, #closure))
+            }
             (None, None) => rust!(self, for_each(#outputs, #closure)),
         };
         let mut zip = rust!(self, __rt::zip(__cx, #inputs) #printing.#run?);

@@ -1,5 +1,5 @@
-//! A region with loops, run on a strip of lanes in step. Each variable that outlives a run of
-//! straight code is a `Strip` of values, and the run is a closure for one lane.
+//! A region's code for a strip of lanes in step. Each pvar that outlives a run of straight code is a
+//! `Strip` of values, and the run is a closure for one lane.
 
 use super::blocks::Emit;
 use super::regions::Operands;
@@ -7,52 +7,81 @@ use super::{Emitter, Scope};
 use crate::ir::*;
 use proc_macro2::TokenStream;
 
-impl Emitter<'_> {
-    pub(super) fn strips(&mut self, region: &Region, strips: &Strips) -> TokenStream {
-        let Buffers { mut loads, stores } = region.buffers.clone().unwrap_or_default();
-        loads.extend(stores.into_keys().chain([Var::ENTRY_MASK, strips.present]));
-        let mut carried = loads.clone();
-        self.add_exposed(&strips.body, &mut carried);
-        let declarations = carried.difference(&loads).map(|&var| {
-            let (name, ty) = (self.name(var), self.type_of(var));
-            rust!(self, let mut #name = __rt::Strip::<#ty>::ZERO;)
-        });
-        let declarations = TokenStream::from_iter(declarations);
-        let present = self.name(strips.present);
-        let body = self.runs(&strips.body, &carried, region.site);
-        rust!(self, let #present = __gang.present(); #declarations #body)
-    }
-
-    fn add_exposed(&self, strips: &[Strip], carried: &mut Vars) {
-        for strip in strips {
-            match strip {
-                Strip::Straight(code) => {
-                    let exposed = self.module.usage(&code[..]).exposed.into_iter();
-                    carried.extend(exposed.filter(|var| self.module[*var].parallel));
-                }
-                Strip::Repeat(flag, body) => {
-                    carried.insert(*flag);
-                    self.add_exposed(body, carried);
-                }
+impl Emit for StripOp {
+    fn emit(&self, emitter: &mut Emitter<'_>, _: &[Stmt<Self>]) -> TokenStream {
+        match self {
+            Self::Each(code) => emitter.straight(code),
+            Self::Once(var, value) => emitter.define(Some(*var), emitter.expr(value)),
+            Self::Gather {
+                to,
+                array,
+                index,
+                may_run,
+            } => {
+                let method = emitter.word(if *may_run { "gather_or_load" } else { "gather" });
+                let (array, index) = (emitter.borrow(array, false), emitter.name(*index));
+                let values = rust!(emitter, __rt::Table::new(#array)?.#method(&#index));
+                emitter.define(Some(*to), values)
             }
+            Self::Count(flag) => {
+                let flag = emitter.name(*flag);
+                rust!(emitter, __gang.count(&#flag);)
+            }
+            Self::Poll(turns) => rust!(emitter, __gang.poll(#turns)?;),
+            Self::GiveUp => rust!(emitter, return __rt::Err(__rt::GiveUp);),
         }
     }
 
-    fn runs(&mut self, strips: &[Strip], carried: &Vars, site: Site) -> TokenStream {
-        let emit = |strip: &Strip| match strip {
-            Strip::Straight(code) => self.straight(code, carried),
-            Strip::Repeat(flag, body) => {
-                let body = self.runs(body, carried, site);
-                let flag = self.name(*flag);
-                let site = self.site(site);
-                // With code after the exit, LLVM would move the updates there, and spill them.
-                rust!(self, loop { __gang.poll(#site)?; #body if #flag.is_clear() { break; } })
-            }
-        };
-        strips.iter().map(emit).collect()
+    fn emit_block(block: &[Stmt<Self>], emitter: &mut Emitter<'_>) -> TokenStream {
+        emitter.stmts(block, 0..block.len())
     }
 
-    fn straight(&mut self, code: &[Stmt<LaneOp>], carried: &Vars) -> TokenStream {
+    fn defines(&self) -> Option<Var> {
+        None
+    }
+}
+
+impl Emitter<'_> {
+    pub(super) fn strips(&mut self, region: &Region, strips: &[Stmt<StripOp>]) -> TokenStream {
+        let (module, usage) = (self.module, self.module.usage(strips));
+        let Buffers { mut loads, stores } = region.buffers.clone().unwrap_or_default();
+        loads.extend(stores.into_keys().chain([Var::ENTRY_MASK]));
+        let mut carried = loads.clone();
+        for outer in strips {
+            outer.any(&mut |stmt| {
+                match &stmt.kind {
+                    StmtKind::Do(StripOp::Gather { to, index, .. }) => carried.extend([to, index]),
+                    StmtKind::Do(op) => carried.extend(module.usage(op).exposed),
+                    StmtKind::If(test, ..) => carried.extend(module.usage(test).reads),
+                    _ => {}
+                }
+                false
+            });
+        }
+        let mut tokens = rust!(self, let __me = __gang.first(););
+        for var in usage.mentioned().filter(|var| !loads.contains(var)) {
+            let (name, ty) = (self.name(var), &module[var].ty);
+            tokens.extend(match module[var].parallel {
+                true if carried.contains(&var) => {
+                    let ty = self.ty(ty);
+                    rust!(self, let mut #name = __gang.variable::<#ty>();)
+                }
+                false if usage.writes.contains(&var) => {
+                    let zero = self.zero(ty);
+                    rust!(self, let mut #name = #zero;)
+                }
+                false if usage.indexed.contains(&var) && ty.is_slice() => {
+                    rust!(self, let #name = &__rt::Table::new(#name)?;)
+                }
+                _ => continue,
+            });
+        }
+        self.scope.carried = carried;
+        tokens.extend(StripOp::emit_block(strips, self));
+        tokens
+    }
+
+    fn straight(&mut self, code: &[Stmt<LaneOp>]) -> TokenStream {
         let (usage, mut operands) = (self.module.usage(code), Operands::default());
         let mut scope = Scope {
             references: self.scope.references.clone(),
@@ -60,7 +89,7 @@ impl Emitter<'_> {
         };
         for var in usage.mentioned().filter(|var| self.module[*var].parallel) {
             let name = self.name(var);
-            if !carried.contains(&var) {
+            if !self.scope.carried.contains(&var) {
                 scope.undeclared.insert(var, usage.mentions[&var]);
             } else if usage.writes.contains(&var) {
                 let output = match may_keep(code, var) {

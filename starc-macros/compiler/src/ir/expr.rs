@@ -53,6 +53,10 @@ pub enum Operator {
     Abs,
     /// The function of this name in the runtime's `math`.
     Math(&'static str),
+    /// The same in `math::vector`, for strips. A float is NaN where that has no answer.
+    VectorMath(&'static str),
+    /// In a strip, whether its operand, a whole flag, is set on any lane. It is uniform.
+    Any,
     Pid,
     Coord,
     GridRow,
@@ -75,6 +79,14 @@ pub enum Operator {
     CrcErrors,
     /// Whether any processor is on another worker.
     HasLinks,
+}
+
+impl Operator {
+    /// Whether its result depends on which processor applies it.
+    pub fn reads_address(self) -> bool {
+        use Operator::{AtBorder, AxisIndex, Coord, GridCol, GridRow, Pid};
+        matches!(self, Pid | Coord | GridRow | GridCol | AxisIndex | AtBorder)
+    }
 }
 
 /// A variable, or a part of one.
@@ -122,12 +134,8 @@ impl Expr {
     }
 
     pub fn apply(operator: Operator, operands: impl Into<Vec<Self>>, ty: Type) -> Self {
-        use Operator::{AtBorder, AxisIndex, Coord, GridCol, GridRow, Pid};
         let operands = operands.into();
-        let varying = matches!(
-            operator,
-            Pid | Coord | GridRow | GridCol | AxisIndex | AtBorder
-        ) || operands.iter().any(|operand| operand.varying);
+        let varying = operator.reads_address() || operands.iter().any(|operand| operand.varying);
         let kind = ExprKind::Apply(operator, operands);
         Self { kind, ty, varying }
     }
@@ -140,12 +148,33 @@ impl Expr {
         Self::apply(Operator::Binary(op), [self, other], Type::BOOL)
     }
 
+    /// Its value in the type `ty`.
+    pub fn convert(self, ty: Type) -> Self {
+        match self.ty == ty {
+            true => self,
+            false => Self::apply(Operator::Convert, [self], ty),
+        }
+    }
+
+    /// Its value, if it is an integer constant.
+    pub fn as_int(&self) -> Option<i128> {
+        match self.kind {
+            ExprKind::Int(value) => Some(value),
+            _ => None,
+        }
+    }
+
     /// The variable that this reads whole, if that is all it does.
     pub fn as_var(&self) -> Option<Var> {
         match &self.kind {
             ExprKind::Load(place) => place.as_var(),
             _ => None,
         }
+    }
+
+    /// Whether `test` holds for this expression or any inside it.
+    pub fn any(&self, test: &mut impl FnMut(&Self) -> bool) -> bool {
+        test(self) || self.operands().into_iter().any(|inner| inner.any(test))
     }
 
     /// The expressions directly inside, in the order of evaluation.

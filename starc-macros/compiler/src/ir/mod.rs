@@ -23,7 +23,7 @@
 //! # Faults and stops
 //!
 //! Whatever can fault holds the [`Site`] to blame, and nothing else can: a division or an index
-//! without one is known to be safe. A loop checks for a stop only where it has a `Poll`.
+//! without one is known to be safe where it stands. A loop checks for a stop only where it has a `Poll`.
 //!
 //! # References
 //!
@@ -31,11 +31,12 @@
 //! that the callee writes. Where C passes two parts of one variable, or a part of a pvar, the callee
 //! is given the variable and the indices, and is specialised to the path.
 
-mod axes;
+mod edit;
 mod expr;
 mod print;
 mod rename;
 mod stmt;
+mod strips;
 #[cfg(test)]
 mod tests;
 mod usage;
@@ -43,9 +44,11 @@ mod validate;
 mod worker;
 
 pub use crate::tree::{BinaryOp, Failure, Length, Number, Record, RustPath, Type, UnaryOp};
+pub use edit::Operand;
 pub use expr::*;
 pub use stmt::*;
-pub use usage::{Code, Usage};
+pub use strips::{Obstacle, StripOp, Strips};
+pub use usage::{Code, Usage, is_cheap_math};
 pub use validate::{Invalid, validate};
 pub use worker::*;
 

@@ -111,6 +111,7 @@ impl Printer<'_> {
                     Operator::CheckDimension(site) => format!("dimension@{}", site.0),
                     Operator::CheckAxis(site) => format!("axis@{}", site.0),
                     Operator::Math(name) => (*name).into(),
+                    Operator::VectorMath(name) => format!("vector_{name}"),
                     other => word(other),
                 };
                 format!("{name}({})", operands())
@@ -228,7 +229,8 @@ impl Printer<'_> {
             parts.push(format!("{result}{combiner}({term}) {under}"));
         }
         if let Some(strips) = &region.strips {
-            parts.push(format!("in strips {}", self.strips(&strips.body)));
+            let body = self.block(&strips.body, Self::strip_op);
+            parts.push(format!("in strips of {} {body}", strips.width));
         }
         parts.extend((region.results.iter()).map(|var| format!("finish {}", self.var(*var))));
         let buffers = region.buffers.as_ref().map(|it| self.buffers(it));
@@ -255,12 +257,23 @@ impl Printer<'_> {
         format!("{head} {}", self.block(&section.body, Self::lane_op))
     }
 
-    fn strips(self, strips: &[Strip]) -> String {
-        braced(strips.iter().map(|strip| match strip {
-            Strip::Straight(body) => format!("each {}", self.block(body, Self::lane_op)),
-            Strip::Repeat(flag, body) => {
-                format!("do {} while {}", self.strips(body), self.var(*flag))
+    fn strip_op(self, op: &StripOp) -> String {
+        match op {
+            StripOp::Each(body) => format!("each {}", self.block(body, Self::lane_op)),
+            StripOp::Once(var, value) => format!("{} = {}", self.var(*var), self.expr(value)),
+            StripOp::Gather {
+                to,
+                array,
+                index,
+                may_run,
+            } => {
+                let (array, index) = (self.place(array), self.var(*index));
+                let how = if *may_run { "gather or load" } else { "gather" };
+                format!("{} = {how} {array}[{index}]", self.var(*to))
             }
-        }))
+            StripOp::Poll(turns) => format!("poll {turns}"),
+            StripOp::Count(flag) => format!("count {}", self.var(*flag)),
+            StripOp::GiveUp => "give up".into(),
+        }
     }
 }

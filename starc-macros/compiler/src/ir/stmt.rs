@@ -156,6 +156,26 @@ impl<Op> Stmt<Op> {
     }
 }
 
+impl Stmt<LaneOp> {
+    /// The outermost expressions of this very statement.
+    pub fn exprs(&self) -> Vec<&Expr> {
+        match &self.kind {
+            StmtKind::Do(LaneOp::Assign(place, value)) => place.indices().chain([value]).collect(),
+            StmtKind::Do(LaneOp::Call(call)) => {
+                Vec::from_iter(call.args.iter().flat_map(|arg| match arg {
+                    Arg::Value(value) => vec![value],
+                    Arg::Shared(place) | Arg::Mutable(place) => place.indices().collect(),
+                }))
+            }
+            StmtKind::Do(LaneOp::Print(text)) => text.args.iter().collect(),
+            StmtKind::Do(LaneOp::Eval(value))
+            | StmtKind::If(value, ..)
+            | StmtKind::Return(Some(value)) => vec![value],
+            _ => Vec::new(),
+        }
+    }
+}
+
 impl<Op: Code> Stmt<Op> {
     /// Whether control never goes on to the next statement.
     pub fn diverges(&self) -> bool {

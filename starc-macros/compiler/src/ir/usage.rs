@@ -3,10 +3,13 @@
 use super::*;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The functions of `<math.h>` that are a few vector instructions, without their `f`.
-const CHEAP_MATH: [&str; 8] = [
-    "fabs", "sqrt", "fmin", "fmax", "floor", "ceil", "trunc", "rand",
-];
+/// Whether this function of `<math.h>` is a few vector instructions.
+pub fn is_cheap_math(function: &str) -> bool {
+    let rounding = "floor ceil trunc round rint nearbyint";
+    let others = "fabs sqrt fmin fmax copysign isnan isinf isfinite signbit rand popcount clz ctz";
+    let mut names = rounding.split(' ').chain(others.split(' '));
+    names.any(|name| matches!(function.strip_prefix(name), Some("" | "f" | "ll")))
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Usage {
@@ -14,6 +17,8 @@ pub struct Usage {
     pub mentions: BTreeMap<Var, usize>,
     pub reads: Vars,
     pub writes: Vars,
+    /// The variables of which it names an element.
+    pub indexed: Vars,
     /// Read, on some path, before being overwritten.
     pub exposed: Vars,
     /// Overwritten on every path.
@@ -23,6 +28,8 @@ pub struct Usage {
     pub returns: bool,
     /// Whether its lane code can fault. Calls and collectives of worker code always can.
     pub faults: bool,
+    /// Whether it has an index or a divisor that may be safe only under the branches around it.
+    pub needs_guard: bool,
     pub prints: bool,
     /// Whether lane code has a loop with no small bound, here or in a callee.
     pub may_spin: bool,
@@ -127,7 +134,9 @@ impl Walker<'_> {
     fn place(&mut self, place: &Place, access: fn(&mut Self, Var)) {
         for step in &place.path {
             if let Step::Index(index, check) = step {
+                self.usage.indexed.insert(place.var);
                 self.usage.faults |= check.is_some();
+                self.usage.needs_guard |= index.as_int().is_none();
                 index.walk(self);
             }
         }
@@ -174,8 +183,12 @@ impl Code for Expr {
             ) => {
                 usage.faults = true;
             }
+            ExprKind::Apply(Operator::Binary(BinaryOp::Div | BinaryOp::Rem), operands) => {
+                let is_integer = self.ty.number().is_some_and(Number::is_integer);
+                usage.needs_guard |= is_integer && operands[1].as_int().is_none();
+            }
             ExprKind::Apply(Operator::Math(name), _) => {
-                usage.calls_library |= !CHEAP_MATH.contains(&name.trim_end_matches('f'));
+                usage.calls_library |= !is_cheap_math(name);
             }
             _ => {}
         }
@@ -256,6 +269,27 @@ impl Code for LaneOp {
             // Clearing the links' errors must keep its place too.
             Self::Fail(..) | Self::ClearErrors => walker.usage.faults = true,
             Self::Poll(turns, _) => walker.usage.may_spin |= *turns == 1,
+        }
+    }
+}
+
+impl Code for StripOp {
+    fn walk(&self, walker: &mut Walker<'_>) {
+        match self {
+            Self::Each(code) => code.walk(walker),
+            Self::Once(var, value) => {
+                value.walk(walker);
+                walker.overwrite(*var);
+            }
+            Self::Gather {
+                to, array, index, ..
+            } => {
+                walker.place(array, Walker::read);
+                walker.read(*index);
+                walker.overwrite(*to);
+            }
+            Self::Count(flag) => walker.read(*flag),
+            Self::Poll(_) | Self::GiveUp => {}
         }
     }
 }

@@ -237,7 +237,10 @@ impl Validator<'_> {
         require(holds, "a region loads the pvars that it reads")?;
         let holds = stores.keys().all(is_defined);
         require(holds, "a region stores no undefined value")?;
-        let holds = region.strips.is_none() || !(usage.faults || usage.prints);
+        let strips = self
+            .0
+            .usage(region.strips.as_ref().map_or(&[][..], |it| &it.body));
+        let holds = !(strips.faults || strips.prints);
         require(holds, "strips neither fault nor print")
     }
 

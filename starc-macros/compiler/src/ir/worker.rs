@@ -1,7 +1,7 @@
 //! The operations of worker code.
 
 use super::{Arg, Block, Call, Expr, LaneId, LaneOp, Module, Place, Site, Stmt, StmtKind, Text};
-use super::{Var, Vars, WorkerId};
+use super::{Obstacle, Strips, Var, Vars, WorkerId};
 use crate::collectives::{Combiner, Extent, Grouping, Operation, Param, Role};
 use crate::source::Span;
 use std::collections::BTreeMap;
@@ -45,6 +45,8 @@ pub struct Region {
     pub strips: Option<Strips>,
     /// The stores whose values are likely to go to the host as they are.
     pub results: Vars,
+    /// Why it has no strips, if it would need them to vectorise.
+    pub obstacle: Option<(Span, Obstacle)>,
 }
 
 /// Lane code under a mask.
@@ -82,22 +84,6 @@ pub struct Buffers {
     /// The pvars whose values outlive it, each with the pvar that takes them. That is itself,
     /// unless a view still reads it.
     pub stores: BTreeMap<Var, Var>,
-}
-
-/// Code for a strip of lanes in step. A flag is an `int` of all ones or zero.
-#[derive(Clone, Debug)]
-pub struct Strips {
-    /// The flag of the lanes that exist, since a small worker does not fill a strip.
-    pub present: Var,
-    pub body: Vec<Strip>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Strip {
-    /// Code without loops, jumps or faults, which every lane of the strip runs.
-    Straight(Block<LaneOp>),
-    /// Runs its body, and again while this flag is set on any lane.
-    Repeat(Var, Vec<Strip>),
 }
 
 /// A row of the table of collectives, with its operands ready.
@@ -203,6 +189,7 @@ impl Region {
             buffers: None,
             strips: None,
             results: Vars::new(),
+            obstacle: None,
         }
     }
 }

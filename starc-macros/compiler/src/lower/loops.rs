@@ -93,21 +93,58 @@ impl Lowerer<'_> {
         let (program, whole) = (self.program, slice::from_ref(stmt));
         let has = |mut test: &dyn Fn(&tree::Expr) -> bool| walk::any_expression(whole, &mut test);
         let indexes_pvar = has(&|it| matches!(&it.kind, Node::Index(array, _) if array.parallel));
-        let defeats_strips = has(&|node| match &node.kind {
-            Node::Builtin(Builtin::AxisIndex | Builtin::AxisLength, axis) => {
-                !matches!(axis[0].kind, Node::Int(_))
-            }
-            Node::Call(..) | Node::Builtin(Builtin::Math(_), _) if !node.parallel => true,
-            _ => faults::faults_itself(program, node),
+        // A strip would repeat what the worker does once.
+        let repeats_work = has(&|node| {
+            !node.parallel
+                && matches!(
+                    node.kind,
+                    Node::Call(..) | Node::Builtin(Builtin::Math(_), _)
+                )
         });
         let prints = has(&|node| match node.kind {
             Node::Call(callee, _) => program.function(callee).effects.prints,
             _ => matches!(node.kind, Node::Print(..)),
         });
         has(&|node| node.parallel)
-            && (indexes_pvar || !defeats_strips)
+            && (indexes_pvar || (!repeats_work && self.faults_alike(whole)))
             && !prints
             && !walk::any_statement(whole, &mut |stmt| matches!(stmt.kind, Kind::Return(_)))
             && self.is_local(whole)
+    }
+
+    /// Whether all active processors would meet the first fault of `stmts` together. It is then the
+    /// same whether they take each statement in turn, or each runs them all.
+    fn faults_alike(&self, stmts: &[tree::Stmt]) -> bool {
+        let program = self.program;
+        let faults = |node: &tree::Expr| match &node.kind {
+            Node::Builtin(Builtin::AxisIndex | Builtin::AxisLength, axis) => {
+                !matches!(axis[0].kind, Node::Int(_))
+            }
+            _ => faults::faults_itself(program, node),
+        };
+        let may_fault = |expr: &tree::Expr| expr.any(&mut &faults);
+        // A scalar index, in an expression that is sure to reach it and is all lane code.
+        let is_alike = |value: &tree::Expr| {
+            !value.any(&mut |node| match node.kind {
+                Node::Index(..) if !node.parallel => false,
+                Node::Conditional(..) => may_fault(node),
+                Node::Call(..) | Node::Comma(..) | Node::Let(..) | Node::Assign { .. } => true,
+                _ => faults(node),
+            })
+        };
+        stmts.iter().all(|stmt| match &stmt.kind {
+            _ if !walk::any_expression(slice::from_ref(stmt), &mut &faults) => true,
+            Kind::Declare(id, Some(value)) => program.variable(*id).parallel && is_alike(value),
+            Kind::Expr(expr) => matches!(&expr.kind, Node::Assign { place, value, .. }
+                if place.parallel && !may_fault(place) && is_alike(value)),
+            Kind::Block(body) => self.faults_alike(body),
+            Kind::Loop {
+                divergent: false, ..
+            } => {
+                let (exprs, blocks) = stmt.parts();
+                !exprs.into_iter().any(may_fault) && blocks.iter().all(|it| self.faults_alike(it))
+            }
+            _ => false,
+        })
     }
 }

@@ -54,7 +54,7 @@ fn mark(module: &Module, block: &mut Block<WorkerOp>, outputs: &Vars, mut pendin
 }
 
 /// Finishing an array or a struct keeps the lanes out of vectors, so it pays only in a region that
-/// does little but move memory. One that runs in strips does much more.
+/// does little but move memory. One that needs strips does much more.
 fn is_worthwhile(module: &Module, region: &Region, var: Var) -> bool {
     let ty = &module[var].ty;
     let is_light = || {
@@ -62,6 +62,7 @@ fn is_worthwhile(module: &Module, region: &Region, var: Var) -> bool {
         usage.lane_calls.is_empty() && usage.nodes <= NODES_PER_BYTE * module.size_of(var)
     };
     region.strips.is_none()
+        && region.obstacle.is_none()
         && has_float(module, ty)
         && (matches!(ty, Type::Number(_) | Type::Vector(_)) || is_light())
 }

@@ -18,6 +18,7 @@ impl Preprocessor<'_> {
             }
             ["push_macro" | "pop_macro", ..] => return self.save_or_restore(first, rest),
             ["starc", "1.0"] => return self.compilation.dialect = Dialect::V1,
+            ["starc", "remarks"] => return self.compilation.remarks = true,
             ["starc", ..] => {
                 let message = format!("unknown StarC dialect `{}`", spell(rest));
                 let fix = "write `#pragma starc 1.0`, alone on its line";

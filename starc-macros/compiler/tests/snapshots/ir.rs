@@ -49,7 +49,7 @@ void f(pvar<int> *x) { *x = bits(*x); }";
     local_work_and_its_reduction_fuse: fuse_regions,
         "int f(pvar<int> x) { pvar<int> y = x * x; y += 1; return reduce_max(y); }";
     dead_code_goes: remove_unreachable,
-        "int f(int n) { for (;;) { return n; n++; } }";
+        "int f(int n) { for (;;) { return reduce_sum(n); n++; } }";
     only_what_outlives_a_region_is_stored: plan_storage,
         "void f(pvar<int> *x) { pvar<int> a = *x + 1, b = a * a; *x = rank(b); }";
     shifts_become_views: read_shifts_in_place,
@@ -94,7 +94,7 @@ fn the_check_of_a_scalar_axis_does_not_stop_strips() {
             true,
         ),
         ("*x = steps(*x);", true),
-        ("while (*x > 9) *x -= axis_index(*x);", false),
+        ("while (*x > 9) *x -= axis_index(*x);", true),
     ] {
         let source = format!("{steps} void f(pvar<int> *x, int axis) {{ {body} }}");
         assert_eq!(changes("form_strips", &source), has_strips, "{body}");

@@ -3,7 +3,11 @@
 //! The functions come from `libm`. Those whose results IEEE 754 fixes exactly use the processor's
 //! own instructions on hosted targets, because only those vectorise.
 
+mod saturate;
+pub mod vector;
+
 use crate::Fixed;
+pub use saturate::Saturate;
 
 pub use libm::{
     acos, acosf, acosh, acoshf, asin, asinf, asinh, asinhf, atan, atan2, atan2f, atanf, atanh,
