@@ -26,7 +26,7 @@ pub use starc_core::{Element, FaultKind, Fixed, PvarBuf, Site, Worker, impl_elem
 #[cfg(not(target_os = "none"))]
 pub use crate::cellatom::{Cells, step_cells};
 #[cfg(not(target_os = "none"))]
-pub use crate::family::{Family, Passed};
+pub use crate::family::{Family, Passed, Width};
 #[cfg(not(target_os = "none"))]
 pub use crate::launch::launch;
 #[cfg(not(target_os = "none"))]

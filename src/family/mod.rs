@@ -4,7 +4,7 @@ mod indices;
 mod passes;
 
 pub use indices::Indices;
-pub use passes::{Family, Passed};
+pub use passes::{Family, Passed, Width};
 
 /// What a family of threads did.
 ///

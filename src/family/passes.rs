@@ -14,9 +14,27 @@ pub struct Family<'a> {
     pub name: &'a str,
     /// Whether its threads can print.
     pub prints: bool,
+    /// How many threads a pass may have.
+    pub width: Width,
     /// The name and length of each `each` argument.
     pub inputs: &'a [(&'a str, usize)],
 }
+
+/// How many threads a pass may have, on an engine that can run any number of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Width {
+    /// One for each processor, even if it idles, since a thread may ask how many there are.
+    Machine,
+    /// No more than that, since the ends of the passes show in a sum, a break or the text.
+    UpToMachine,
+    /// Twice as many as the pass before, so that a stop wastes at most half of some long work.
+    Growing,
+    /// As many as are left, since every thread is brief.
+    Any,
+}
+
+/// No pass grows beyond this. A stop then comes soon enough, and the cost of a launch is lost in it.
+const WIDEST: usize = 1 << 22;
 
 /// The threads of one launch.
 #[derive(Clone, Copy, Debug)]
@@ -61,12 +79,22 @@ impl Family<'_> {
             shared,
             results: Vec::new(),
         };
-        let mut width = machine.len();
+        let is_elastic = self.width != Width::Machine && machine.engine.is_elastic();
+        let mut widest = match self.width {
+            Width::Growing | Width::Any if is_elastic => machine.len().max(WIDEST),
+            _ => machine.len(),
+        };
+        let mut width = if self.width == Width::Any {
+            widest
+        } else {
+            machine.len()
+        };
         while let left @ 1.. = threads - u128::from(outcome.finished) {
             let count = left.min(width as u128) as usize;
             let pass = Pass::new(indices, outcome.finished, count);
             let passed = match self.run_pass(machine, pass, |machine, pass| {
-                launch(machine, pass, outcome.shared)
+                let lanes = is_elastic.then_some(pass.count as usize);
+                machine.with_lanes(lanes, |machine| launch(machine, pass, outcome.shared))
             }) {
                 Ok(passed) => passed,
                 Err(error) if error.is_stopped() => {
@@ -81,17 +109,13 @@ impl Family<'_> {
                     // A thread before the faulty one may yet break, or fail at a later point.
                     Some(faulty) => {
                         width = faulty.clamp(1, count - 1);
+                        // What a wide pass lacks may be memory.
+                        widest = machine.len().max(widest.min(width));
                         continue;
                     }
                 },
             };
-            if outcome.results.try_reserve(passed.results.len()).is_err() {
-                return Err(Error::new(format!(
-                    "the host has no memory for the results of `{}`",
-                    self.name
-                )));
-            }
-            outcome.results.extend(passed.results);
+            self.append(&mut outcome.results, passed.results)?;
             outcome.finished += passed.unbroken as u64;
             outcome.shared = passed.shared;
             if passed.unbroken < pass.count {
@@ -102,9 +126,23 @@ impl Family<'_> {
                 };
                 break;
             }
-            width = machine.len().min(2 * width);
+            width = widest.min(2 * width);
         }
         Ok(outcome)
+    }
+
+    fn append<R>(self, results: &mut Vec<R>, more: Vec<R>) -> Result<()> {
+        if results.is_empty() {
+            *results = more;
+        } else if results.try_reserve(more.len()).is_ok() {
+            results.extend(more);
+        } else {
+            let family = self.name;
+            return Err(Error::new(format!(
+                "the host has no memory for the results of `{family}`"
+            )));
+        }
+        Ok(())
     }
 
     fn count_threads(self, indices: Progression) -> Result<u128> {
@@ -166,7 +204,7 @@ impl Pass {
     pub fn part<'a, T: Element>(self, machine: &Machine, values: &'a [T]) -> Cow<'a, [T]> {
         let values = &values[self.offset as usize..];
         let padded = |pid: usize| values.get(pid).copied().unwrap_or(T::ZERO);
-        match values.get(..machine.len()) {
+        match values.get(..machine.lanes()) {
             Some(part) => Cow::Borrowed(part),
             None => Cow::Owned(machine.pvar(padded).into_vec()),
         }

@@ -89,6 +89,7 @@ impl Machine {
             report: None,
             share: self.share.clone(),
             distributed: self.distributed,
+            pass_lanes: None,
             backend: self.backend.clone(),
         };
         replace(self, placeholder)

@@ -161,6 +161,7 @@ impl MachineBuilder {
             engine,
             report: self.timing.map(Report::new),
             distributed: self.distributed,
+            pass_lanes: None,
             backend: self.backend,
         })
     }

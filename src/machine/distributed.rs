@@ -15,7 +15,7 @@ impl Machine {
     pub fn addresses(&self) -> Range<usize> {
         match &self.share {
             Some(share) if self.distributed => share.clone(),
-            _ => 0..self.len(),
+            _ => 0..self.lanes(),
         }
     }
 
@@ -55,7 +55,7 @@ impl Machine {
     /// Whether every process has all of `pvar`.
     fn is_whole<T: Element>(&self, pvar: &Pvar<T>) -> bool {
         let is_spread = self.distributed && self.share.is_some() && self.nodes() > 1;
-        !is_spread && pvar.len() == self.len()
+        !is_spread && pvar.len() == self.lanes()
     }
 
     /// Returns once every process of the machine has called it.

@@ -44,6 +44,8 @@ pub struct Machine {
     pub(crate) share: Option<Range<usize>>,
     /// Whether pvars hold only that share.
     distributed: bool,
+    /// The lanes that stand in for the processors, during a pass of a family.
+    pass_lanes: Option<usize>,
     backend: Backend,
 }
 
@@ -125,6 +127,26 @@ impl Machine {
     /// They are counted as a [`Report`] counts them, and on sound wires the two agree.
     pub fn measured_superframes(&self) -> Option<u64> {
         self.engine.superframes()
+    }
+
+    /// The values that a whole pvar has.
+    pub(crate) fn lanes(&self) -> usize {
+        self.pass_lanes.unwrap_or(self.len())
+    }
+
+    /// Runs `launch` with a row of so many `lanes` in place of the processors, if a number is given.
+    /// The engine must be elastic then.
+    pub(crate) fn with_lanes<R>(
+        &mut self,
+        lanes: Option<usize>,
+        launch: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        self.pass_lanes = lanes;
+        self.engine.set_lanes(lanes);
+        let result = launch(self);
+        self.engine.set_lanes(None);
+        self.pass_lanes = None;
+        result
     }
 }
 

@@ -61,6 +61,16 @@ starc! {
         if (100 / table[i] == wanted) break table[i];
     }
 
+    family float axpy(int i, float a, each float x, each float y) { return a * x + y; }
+    family int digits(int i, int bad) { int n = 0 / (i - bad); for (; i; i /= 10) n++; return n; }
+    family void dot(int i, each float x, shared float sum) { sum += x * x; }
+    family void dot_on_whole_machine(int i, each float x, shared float sum) { sum += x * x * (STAR_AXES > 0); }
+
+    static int size_at_launch = STAR_PROCESSORS;
+    static int columns() { return STAR_GRID_COLS; }
+    family int size_by_global(int i) { return size_at_launch; }
+    family int size_by_call(int i) { return columns(); }
+
     family void endless(uint64_t i, shared uint64_t count) { count++; printf("."); }
 }
 
@@ -278,6 +288,42 @@ fn the_earliest_thread_to_fail_is_blamed() {
         );
         assert!(message.contains("100 / table[i]"), "{message}");
         assert_eq!(m.take_output(), "0:1 1:2 2:3 ");
+    });
+}
+
+#[test]
+fn independent_threads_may_outnumber_the_processors_of_a_pass() {
+    const THREADS: i32 = 70_001;
+    let x = Vec::from_iter((0..THREADS).map(|i| i as f32));
+    let lengths = Vec::from_iter((1..THREADS).map(|i| i.ilog10() as i32 + 1));
+    // The second has too little memory for a wide pass.
+    for builder in [Machine::builder(), Machine::builder().memory_limit(10_000)] {
+        let m = &mut builder.shape([10, 30]).build().unwrap();
+        let results = axpy(m, 0..THREADS, 2.0, &x, &x).unwrap().results;
+        assert!(results.into_iter().eq(x.iter().map(|x| 3.0 * x)));
+        assert_eq!(digits(m, 1..THREADS, 0).unwrap().results, lengths);
+        let message = digits(m, 1..THREADS, 5_000).unwrap_err().to_string();
+        assert!(
+            message.starts_with("thread 5000 of `digits` failed"),
+            "{message}"
+        );
+        assert_eq!(m.reduce_sum(&m.pvar(|_| 1)), Ok(300));
+    }
+}
+
+#[test]
+fn threads_see_the_machine_and_not_their_pass() {
+    let x = Vec::from_iter((1..78).map(|i| 1.0 / i as f32));
+    each_machine(|m| {
+        assert_eq!(
+            size_by_global(m, 0..3).unwrap().results,
+            [m.len() as i32; 3]
+        );
+        assert_eq!(size_by_call(m, 0..3).unwrap().results, [m.cols() as i32; 3]);
+        assert_eq!(
+            dot(m, 0..77, &x, 0.1),
+            dot_on_whole_machine(m, 0..77, &x, 0.1)
+        );
     });
 }
 

@@ -9,11 +9,11 @@ mod pool;
 pub use lockstep::Lockstep;
 
 use pool::Pool;
-use starc_core::Worker;
 use starc_core::host::Session;
 use starc_core::host::engine::{Engine, Failure, Results, block_on, run_guarded};
-use starc_core::worker::Setup;
 use starc_core::worker::kernel::{Argument, Input, Kernel};
+use starc_core::worker::{Setup, Share};
+use starc_core::{Shape, Worker};
 use std::sync::Arc;
 
 /// On smaller machines a hand-off to another thread costs more than a second core saves.
@@ -24,6 +24,8 @@ pub struct Local {
     session: Arc<Session>,
     worker: Worker,
     pool: Arc<Pool>,
+    /// The shape that stands in for the machine's, during a pass of a family.
+    row: Option<Shape>,
 }
 
 impl Local {
@@ -38,6 +40,7 @@ impl Local {
             session: session.clone(),
             worker,
             pool,
+            row: None,
         }
     }
 }
@@ -58,7 +61,12 @@ impl Engine for Local {
             });
         let inputs = Vec::from_iter(inputs);
         let (worker, session) = (&mut self.worker, &self.session);
-        let is_large = worker.share().shape.dims() >= PARALLEL_DIMS;
+        let own = self
+            .row
+            .map(|row| worker.replace_share(Share::new(row, 0, 0)));
+        // Which pool an `extern` function finds is documented by the size of the machine.
+        let deciding = own.filter(|_| kernel.calls_rust).unwrap_or(*worker.share());
+        let is_large = deciding.shape.dims() >= PARALLEL_DIMS;
         let mut outputs = None;
         let mut run = || {
             worker.reset();
@@ -68,8 +76,19 @@ impl Engine for Local {
             true => self.pool.install(session, kernel, run),
             false => run(),
         }
+        if let Some(own) = own {
+            self.worker.replace_share(own);
+        }
         session.verdict()?;
         Ok(Results::Typed(outputs.unwrap_or_default()))
+    }
+
+    fn is_elastic(&self) -> bool {
+        self.session.timing().is_none()
+    }
+
+    fn set_lanes(&mut self, lanes: Option<usize>) {
+        self.row = lanes.and_then(|lanes| Shape::new(&[lanes]).ok());
     }
 
     fn restore(&mut self, leds: &[u8]) {

@@ -140,6 +140,12 @@ impl Worker {
         }
     }
 
+    /// Takes another share, for kernels that do not use the LEDs, and returns the one it had.
+    pub fn replace_share(&mut self, share: Share) -> Share {
+        self.memory.trim_idle();
+        core::mem::replace(&mut self.share, share)
+    }
+
     /// How far `processor` has come; after a fault, where the fault was.
     pub fn progress(&self, processor: u32) -> Progress {
         let step = self.launch.step.get();

@@ -39,6 +39,15 @@ pub trait Engine: Send {
         None
     }
 
+    /// Whether it can run a kernel on any number of lanes, with nothing to show it but the time.
+    fn is_elastic(&self) -> bool {
+        false
+    }
+
+    /// For such an engine: runs the next kernels on a row of so many `lanes`, or with `None` on the
+    /// machine again. Those kernels must not use the LEDs.
+    fn set_lanes(&mut self, _lanes: Option<usize>) {}
+
     /// For an engine that spans processes: whether pvar results stay `distributed`, each process
     /// getting only its own share. Returns the addresses of that share; `args` may hold just those.
     fn distribute(&mut self, _distributed: bool) -> Option<Range<usize>> {

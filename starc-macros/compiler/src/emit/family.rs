@@ -61,6 +61,13 @@ impl Emitter<'_> {
         let (name, exported) = self.public_names(&family.name, family.span);
         let (kernel, defined) = self.public_names(&function.name, family.span);
         let (written, prints) = (&family.name, function.effects.prints);
+        let is_independent = shared.is_empty() && !family.breaks && !prints;
+        let width = match &function.effects {
+            effects if effects.uses_shape => quote!(Machine),
+            _ if !is_independent => quote!(UpToMachine),
+            effects if effects.may_not_return => quote!(Growing),
+            _ => quote!(Any),
+        };
         let (lengths, quiet) = (self.host_lengths(export), quiet());
         let about_slices = self.about_slices(export);
         let doc = format!("Runs the StarC family `{written}`, with one thread for each index.");
@@ -76,7 +83,9 @@ impl Emitter<'_> {
             pub fn #name<#(const #lengths: usize),*>(
                 #machine: &mut ::starc::Machine, #indices: impl ::starc::Indices<#index>, #(#params),*
             ) -> ::starc::Result<::starc::Outcome<#index, (#(#shared_types),*), #value_type, #result>> {
-                ::starc::__rt::Family { name: #written, prints: #prints, inputs: &[#(#inputs),*] }.run(
+                ::starc::__rt::Family {
+                    name: #written, prints: #prints, width: ::starc::__rt::Width::#width, inputs: &[#(#inputs),*],
+                }.run(
                     #machine, #indices, (#(#shared),*),
                     |#machine, #pass, (#(mut #shared),*)| {
                         #(#parts)*

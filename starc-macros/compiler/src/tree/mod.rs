@@ -157,6 +157,8 @@ pub struct Effects {
     pub sets_led: bool,
     /// It reads the number of frames.
     pub uses_frame: bool,
+    /// It may read the size or the shape of the machine.
+    pub uses_shape: bool,
     /// It has an `exchange` statement of any kind.
     pub exchanges: bool,
     /// It can raise a run-time error, in its local work.

@@ -42,6 +42,12 @@ fn effects(program: &Program, function: &Function, recursive: bool) -> Effects {
             add_named_parts(program, expr, &mut effects);
         }
     });
+    let starts_from_shape = |global: &VarId| match &program.variable(*global).storage {
+        Storage::Global(Some(value)) => value.any(&mut reads_shape),
+        _ => false,
+    };
+    effects.uses_shape |= matches!(function.body, Body::Local(_) | Body::Kernel(_))
+        || effects.globals.iter().any(starts_from_shape);
     effects.communicates |= effects.exchanges;
     effects.may_not_return |=
         effects.loops || recursive || !matches!(function.body, Body::Defined(_));
@@ -65,12 +71,24 @@ fn of_unknown_kernel(program: &Program, function: &Function) -> Effects {
     }
 }
 
+fn reads_shape(node: &Expr) -> bool {
+    use Builtin::{Axes, AxisLength, CrcErrors, Dimensions, GridCols, GridRows, Processors};
+    matches!(
+        node.kind,
+        ExprKind::Builtin(
+            Processors | Dimensions | GridRows | GridCols | Axes | AxisLength | CrcErrors,
+            _
+        )
+    )
+}
+
 fn add(program: &Program, node: &Expr, effects: &mut Effects) {
     effects.parallel |= node.parallel;
     effects.communicates |= walk::is_collective(program, node);
     effects.reduces |= is_reduction(program, node);
     effects.effectful_source |= effect_in_source(program, node).is_some()
         || walk::calls(program, node, |it| it.effectful_source);
+    effects.uses_shape |= reads_shape(node);
     effects.sets_led |= access::sets_led(program, node);
     effects.faults |= faults::faults_itself(program, node);
     match node.kind {
@@ -85,6 +103,7 @@ fn add(program: &Program, node: &Expr, effects: &mut Effects) {
         effects.prints |= inner.prints;
         effects.uses_led |= inner.uses_led;
         effects.uses_frame |= inner.uses_frame;
+        effects.uses_shape |= inner.uses_shape;
         effects.exchanges |= inner.exchanges;
         effects.loops |= inner.loops;
         effects.may_not_return |= inner.may_not_return;
