@@ -10,7 +10,7 @@ pub(super) const UNROLLED: usize = 8;
 
 /// The order in which to visit lanes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Order {
+pub(crate) enum Order {
     Ascending,
     Descending,
 }
@@ -60,6 +60,20 @@ impl Mask<'_> {
         }
     }
 
+    /// The lowest active lane, if there is one.
+    #[inline(always)]
+    pub(super) fn first_active(self) -> Option<usize> {
+        let Self::Only(flags) = self else {
+            return Some(0);
+        };
+        let mut first = None;
+        self.visit(flags.len(), Order::Ascending, |lane| {
+            first = Some(lane);
+            None
+        });
+        first
+    }
+
     /// Sets the inactive lanes of `values` to zero.
     pub(crate) fn zero_inactive<T: Element>(self, values: &mut [T]) {
         let Self::Only(flags) = self else { return };
@@ -77,7 +91,7 @@ impl Mask<'_> {
 
     /// Calls `visit` with each active lane's number, until it returns `None`.
     #[inline(always)]
-    pub(super) fn visit(
+    pub(crate) fn visit(
         self,
         lanes: usize,
         order: Order,

@@ -4,7 +4,8 @@
 //! called on the same values however many lanes a worker has.
 
 use super::groups::tree::Tree;
-use super::{At, operand};
+use super::tiled::{Terms, Tiled, in_tiles};
+use super::{At, Function, operand};
 use crate::values::pvar::PvarRef;
 use crate::{Element, Fault, PvarBuf};
 
@@ -14,12 +15,17 @@ impl<T: Element> PvarRef<'_, T> {
         self,
         at: At<'_, '_>,
         initial: T,
-        function: impl Fn(T, T) -> Result<T, Fault>,
+        function: impl Function<T>,
     ) -> Result<T, Fault> {
         let (call, mask) = at.begin();
         let mut tree = Tree::new(call, function)?;
-        for lane in (0..call.share().lanes()).filter(|&lane| mask.is_active(lane)) {
-            tree.push(lane, operand(self.values, lane))?;
+        let terms = Terms::new(self.values, call.share().lanes(), mask);
+        if let Some(total) = in_tiles!(T, call, Tiled::new(call, terms, function).total()) {
+            total.map_or(Ok(()), |total| tree.push(0, &total))?;
+        } else {
+            for lane in (0..terms.lanes).filter(|&lane| mask.is_active(lane)) {
+                tree.push(lane, operand(self.values, lane))?;
+            }
         }
         // This worker's total, and its partner's.
         let mut totals = call.buffer::<T>(2)?;
@@ -50,7 +56,7 @@ impl<T: Element> PvarRef<'_, T> {
         self,
         at: At<'w, '_>,
         initial: T,
-        function: impl Fn(T, T) -> Result<T, Fault>,
+        function: impl Function<T>,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
         self.one_group().scan_with(at, initial, function)
     }
@@ -60,7 +66,7 @@ impl<T: Element> PvarRef<'_, T> {
         self,
         at: At<'w, '_>,
         initial: T,
-        function: impl Fn(T, T) -> Result<T, Fault>,
+        function: impl Function<T>,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
         self.one_group().scan_with_exclusive(at, initial, function)
     }

@@ -3,7 +3,7 @@
 use super::combine::{Combine, Min};
 use super::groups::Grouped;
 use super::{At, Ranked, operand};
-use crate::regions::zip;
+use crate::regions::TILE;
 use crate::values::pvar::PvarRef;
 use crate::{Fault, PvarBuf};
 
@@ -61,19 +61,24 @@ impl<T: Ranked> PvarRef<'_, T> {
     extremes!(i32);
 
     async fn extreme(self, at: At<'_, '_>, flip: u64) -> Result<i32, Fault> {
-        let (values, mask, first) = (self.values, at.mask, at.worker.share.first());
-        let partials = zip(at.worker, ()).fold(
-            at.site,
-            Min,
-            (),
-            #[inline(always)]
-            move |_, me, &(), ()| {
-                let lane = (me.address - first) as usize;
-                let candidate = Candidate::new(*operand(values, lane), me.address, flip);
-                Ok((mask.is_active(lane).then_some(candidate), ()))
-            },
-        )?;
-        Ok(partials.reduce(at).await?.address as i32)
+        // Keys alone fold in vectors. The address is then sought from the first tile with the best.
+        let keys = self
+            .fold(at, Min, move |value| Candidate::new(value, 0, flip).key)?
+            .totals;
+        let ((call, mask), mut winner) = (at.begin(), Min::IDENTITY);
+        if let Some((tile, &key)) = keys.iter().enumerate().min_by_key(|&(_, key)| key) {
+            let candidate = |lane: usize| {
+                let address = call.share().first() + lane as u32;
+                Candidate::new(*operand(self.values, lane), address, flip)
+            };
+            let lanes = (tile * TILE..call.share().lanes()).filter(|&lane| mask.is_active(lane));
+            let wins = |it: &Candidate| it.key == key && *it != Min::IDENTITY;
+            winner = lanes.map(candidate).find(wins).unwrap_or(winner);
+        }
+        for dim in 0..call.share().link_dims {
+            (winner, _) = call.join_totals::<_, Min>(dim, winner).await?;
+        }
+        Ok(winner.address as i32)
     }
 }
 
@@ -83,15 +88,20 @@ impl<T: Ranked> Grouped<'_, T> {
     async fn extreme<'w>(self, at: At<'w, '_>, flip: u64) -> Result<PvarBuf<'w, i32>, Fault> {
         let (worker, first) = (at.worker, at.worker.share.first());
         let mut candidates = worker.pvar(at.site)?;
-        for (lane, candidate) in candidates.iter_mut().enumerate() {
-            *candidate = Candidate::new(*operand(self.values, lane), first + lane as u32, flip);
-        }
+        worker.share_out(&mut candidates, &|start, part| {
+            for (lane, candidate) in (start..).zip(part) {
+                *candidate = Candidate::new(*operand(self.values, lane), first + lane as u32, flip);
+            }
+        });
         let winners = self.of(&candidates).reduce(at, Min).await?;
         drop(candidates);
         let mut addresses = worker.pvar(at.site)?;
-        for (address, winner) in addresses.iter_mut().zip(winners.iter()) {
-            *address = winner.address as i32;
-        }
+        let winners = &*winners;
+        worker.share_out(&mut addresses, &|start, part| {
+            for (address, winner) in part.iter_mut().zip(&winners[start..]) {
+                *address = winner.address as i32;
+            }
+        });
         Ok(addresses)
     }
 }

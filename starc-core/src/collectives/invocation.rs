@@ -51,6 +51,11 @@ impl<'w, 'm> At<'w, 'm> {
 
 impl<'w> Invocation<'w> {
     #[inline]
+    pub(crate) fn worker(self) -> &'w Worker {
+        self.worker
+    }
+
+    #[inline]
     pub(crate) fn has_links(self) -> bool {
         self.worker.has_links()
     }

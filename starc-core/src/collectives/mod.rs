@@ -42,7 +42,7 @@ macro_rules! with_operand {
     };
 }
 
-mod active;
+pub(crate) mod active;
 mod address;
 pub mod batch;
 pub mod combine;
@@ -66,17 +66,29 @@ mod scatter;
 mod send;
 mod shift;
 pub mod shifted;
+mod tiled;
 mod transfers;
 
 pub use address::Address;
 pub use invocation::At;
 pub(crate) use invocation::Invocation;
 pub use rank::Ranked;
+pub use tiled::Function;
 
 /// A lane's operand, where `values` has one for each lane or a single one for all.
 #[inline(always)]
 fn operand<T>(values: &[T], lane: usize) -> &T {
     &values[lane.min(values.len() - 1)]
+}
+
+/// The same for some `lanes`.
+#[inline(always)]
+fn operands<T>(values: &[T], lanes: core::ops::Range<usize>) -> &[T] {
+    if values.len() == 1 {
+        values
+    } else {
+        &values[lanes]
+    }
 }
 
 /// Whether to compile the paths that only pay with many lanes. A node's flash is too small.

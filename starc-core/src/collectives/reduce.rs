@@ -28,7 +28,17 @@ impl<T: Element, Op: Combine<T>> Partials<'_, T, Op> {
 impl<T: Element> PvarRef<'_, T> {
     /// The active values combined; the identity if there are none.
     pub async fn reduce<Op: Combine<T>>(self, at: At<'_, '_>, combiner: Op) -> Result<T, Fault> {
-        let At { worker, site, mask } = at;
+        self.fold(at, combiner, |value| value)?.reduce(at).await
+    }
+
+    /// For each tile, the `term`s of its active values combined.
+    #[inline]
+    pub(super) fn fold<'w, U: Element, Op: Combine<U>>(
+        self,
+        At { worker, site, mask }: At<'w, '_>,
+        combiner: Op,
+        term: impl Fn(T) -> U + Copy + Sync,
+    ) -> Result<Partials<'w, U, Op>, Fault> {
         let mut spread = worker.vacant();
         if self.len() < worker.lanes() {
             spread = worker.pvar(site)?;
@@ -39,23 +49,22 @@ impl<T: Element> PvarRef<'_, T> {
         } else {
             spread.view()
         };
-        let partials = match mask {
+        match mask {
             Mask::All => zip(worker, values).fold(
                 site,
                 combiner,
                 (),
                 #[inline(always)]
-                |_, _, &value, ()| Ok((Some(value), ())),
+                move |_, _, &value, ()| Ok((Some(term(value)), ())),
             ),
             Mask::Only(flags) => zip(worker, (values, PvarRef::new(flags))).fold(
                 site,
                 combiner,
                 (),
                 #[inline(always)]
-                |_, _, &(value, active), ()| Ok((active.then_some(value), ())),
+                move |_, _, &(value, active), ()| Ok((active.then_some(term(value)), ())),
             ),
-        };
-        partials?.reduce(at).await
+        }
     }
 
     /// The value of processor `source`.

@@ -1,7 +1,8 @@
 //! Scans with a built-in combiner.
 
 use super::active::Order;
-use super::{At, FAST_PATHS, operand};
+use super::tiled::{Terms, Tiled, built_in, in_tiles};
+use super::{At, FAST_PATHS, Invocation, operand};
 use crate::collectives::combine::Combine;
 use crate::regions::simd::vectorised;
 use crate::values::pvar::PvarRef;
@@ -33,24 +34,7 @@ impl<T: Element> PvarRef<'_, T> {
         inclusive: bool,
     ) -> Result<PvarBuf<'w, T>, Fault> {
         let ((call, mask), values) = (at.begin(), self.values);
-        let mut prefixes = call.buffer(call.share().lanes())?;
-        // Even the least of some floats depends on where identities come between NaNs.
-        let in_order = FAST_PATHS && Op::ANY_ORDER && !T::HAS_FLOAT;
-        let mut total = if in_order {
-            if let Mask::Only(_) = mask {
-                call.share_out(&mut prefixes, &|_, part| part.fill(T::ZERO));
-            }
-            vectorised(
-                #[inline(always)]
-                || {
-                    let out = &mut *prefixes;
-                    with_operand!(values, out.len() => in_sequence::<T, Op>(mask, inclusive, values, out))
-                },
-            )
-        } else {
-            let mut totals = call.buffer(call.share().lanes())?;
-            in_cube_order::<T, Op>(mask, inclusive, values, &mut totals, &mut prefixes)
-        };
+        let (mut prefixes, mut total) = scan_own::<T, Op>(call, mask, inclusive, values)?;
         for dim in 0..call.share().link_dims {
             let lower;
             (total, lower) = call.join_totals::<T, Op>(dim, total).await?;
@@ -58,11 +42,55 @@ impl<T: Element> PvarRef<'_, T> {
                 prepend::<T, Op>(lower, &mut prefixes);
             }
         }
-        if !in_order || call.has_links() {
+        if !FAST_PATHS || call.has_links() {
             mask.zero_inactive(&mut prefixes);
         }
         Ok(prefixes)
     }
+}
+
+/// The prefixes of the worker's own lanes, and their total. With fast paths, inactive lanes get zero.
+fn scan_own<'w, T: Element, Op: Combine<T>>(
+    call: Invocation<'w>,
+    mask: Mask<'_>,
+    inclusive: bool,
+    values: &[T],
+) -> Result<(PvarBuf<'w, T>, T), Fault> {
+    let (lanes, identity) = (call.share().lanes(), &Op::IDENTITY);
+    // Even the least of some floats depends on where identities come between NaNs.
+    let in_order = FAST_PATHS && Op::ANY_ORDER && !T::HAS_FLOAT;
+    if !in_order || call.worker().shares_regions() {
+        let terms = Terms {
+            inactive: Some(identity),
+            ..Terms::new(values, lanes, mask)
+        };
+        let tiled = Tiled {
+            any_order: Op::ANY_ORDER,
+            initial: (!inclusive).then_some(identity),
+            ..Tiled::new(call, terms, built_in::<T, Op>)
+        };
+        if let Some((prefixes, Some(total))) = in_tiles!(T, call, tiled.scan(inclusive)) {
+            return Ok((prefixes, total));
+        }
+    }
+    let mut prefixes = call.buffer(lanes)?;
+    let out = &mut *prefixes;
+    let total = if in_order {
+        if let Mask::Only(_) = mask {
+            out.fill(T::ZERO);
+        }
+        vectorised(
+            #[inline(always)]
+            || with_operand!(values, out.len() => in_sequence::<T, Op>(mask, inclusive, values, out)),
+        )
+    } else {
+        let total = in_cube_order::<T, Op>(mask, inclusive, values, &mut call.buffer(lanes)?, out);
+        if FAST_PATHS {
+            mask.zero_inactive(out);
+        }
+        total
+    };
+    Ok((prefixes, total))
 }
 
 /// Scans the worker's own lanes in one pass, and returns their total. Skips inactive lanes.

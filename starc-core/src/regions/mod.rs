@@ -5,6 +5,7 @@
 
 mod borders;
 mod fold;
+mod forks;
 pub(crate) mod halves;
 mod loops;
 mod operands;
@@ -12,12 +13,15 @@ mod sharing;
 pub mod simd;
 mod stencil;
 mod strips;
+mod tiles;
 mod zip;
 
+pub(crate) use forks::Forks;
 pub(crate) use operands::for_tuples;
 pub use operands::{ByMut, ByRef, ByValue, Input, Output, Split, Tile, Update, Write};
 pub use stencil::{Stencil, Windows};
 pub use strips::{Gang, GiveUp, LargeStrip, Strip, StripInput, StripOutput, Table, strip_width};
+pub(crate) use tiles::Per;
 pub use zip::{Partials, Zip, zip};
 
 use crate::worker::lane::Lane;
@@ -101,7 +105,18 @@ impl Worker {
     /// Runs `work` on every lane, in address order if it `prints`. Of several faults it gives the
     /// lowest processor's.
     fn region<O: Split>(&self, prints: bool, operands: O, work: Work<'_, O>) -> Result<(), Fault> {
-        let chunk = self.begin_region();
+        self.begin_step();
+        self.share_lanes(prints, operands, work)
+    }
+
+    /// The same as part of the current step.
+    fn share_lanes<O: Split>(
+        &self,
+        prints: bool,
+        operands: O,
+        work: Work<'_, O>,
+    ) -> Result<(), Fault> {
+        let chunk = self.all_lanes();
         if let (Some(cores), chunks @ 2.., false) = (self.cores.as_deref(), self.chunks(), prints) {
             return sharing::run(cores, chunks, self.snapshot(), chunk, operands, work);
         }
@@ -122,8 +137,7 @@ impl Worker {
         }
     }
 
-    fn begin_region(&self) -> Chunk<'_> {
-        self.begin_step();
+    fn all_lanes(&self) -> Chunk<'_> {
         Chunk {
             first: self.me(),
             start: 0,

@@ -1,5 +1,7 @@
 //! A region as generated code writes it: some pvars, and a closure for one lane.
 
+use super::TILE;
+use super::fold::Term;
 use super::operands::{Input, Output};
 use crate::collectives::combine::Combine;
 use crate::worker::lane::Lane;
@@ -89,6 +91,37 @@ impl<'w, I: Input> Zip<'w, I> {
                 O::Item,
             ) -> Result<(Option<T>, O::Item), Fault>);
         self.fold_lanes(site, outputs, code)
+    }
+
+    /// Like [`Zip::fold`], for `code` that does nothing on the lanes where `test` gives no term.
+    /// Where at most one lane in `rarity` is active, it runs on those alone.
+    #[inline]
+    pub fn fold_active<T: Element, Op: Combine<T>>(
+        self,
+        site: Site,
+        combiner: Op,
+        rarity: usize,
+        test: impl Term<i32, I::Item, ()>,
+        code: impl Term<T, I::Item, ()>,
+    ) -> Result<Partials<'w, T, Op>, Fault> {
+        if const { TILE == 1 } {
+            return self.fold(site, combiner, (), code);
+        }
+        share_unless_inlining!(test(lane, me, inputs, outputs)
+            as Fn(
+                &mut Lane<'_>,
+                &Processor,
+                &I::Item,
+                (),
+            ) -> Result<(Option<i32>, ()), Fault>);
+        share_unless_inlining!(code(lane, me, inputs, outputs)
+            as Fn(
+                &mut Lane<'_>,
+                &Processor,
+                &I::Item,
+                (),
+            ) -> Result<(Option<T>, ()), Fault>);
+        self.fold_active_lanes(site, rarity, test, code)
     }
 }
 

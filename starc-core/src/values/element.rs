@@ -52,6 +52,21 @@ pub trait Element: Copy + Send + Sync + 'static {
         *self = *from;
     }
 
+    /// Stores the value as number `slot` of `slots` in `columns`, which keep each member of a
+    /// struct or array apart from the others. They take no more bytes than `slots` values do.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_columns(&self, columns: &mut [u8], _slots: usize, slot: usize) {
+        self.write(&mut columns[slot * Self::SIZE..]);
+    }
+
+    /// Loads what [`Element::write_columns`] has stored.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_columns(columns: &[u8], _slots: usize, slot: usize) -> Self {
+        Self::read(&columns[slot * Self::SIZE..])
+    }
+
     /// A number with its bits xored with the low ones of `bits`; anything else as it is.
     #[doc(hidden)]
     #[inline(always)]
@@ -99,6 +114,16 @@ macro_rules! number {
                 let mut own = [0; Self::SIZE];
                 own.copy_from_slice(&bytes[..Self::SIZE]);
                 Self::from_le_bytes(own)
+            }
+
+            #[inline(always)]
+            fn write_columns(&self, columns: &mut [u8], _: usize, slot: usize) {
+                columns.as_chunks_mut().0[slot] = self.to_ne_bytes();
+            }
+
+            #[inline(always)]
+            fn read_columns(columns: &[u8], _: usize, slot: usize) -> Self {
+                Self::from_ne_bytes(columns.as_chunks().0[slot])
             }
 
             #[inline(always)]
@@ -213,6 +238,19 @@ impl<T: Element, const N: usize> Element for [T; N] {
         decode(bytes, self);
     }
 
+    #[inline(always)]
+    fn write_columns(&self, columns: &mut [u8], slots: usize, slot: usize) {
+        let size = size_of::<T>() * slots;
+        unrolled!(index < N => self[index].write_columns(&mut columns[index * size..], slots, slot));
+    }
+
+    #[inline(always)]
+    fn read_columns(columns: &[u8], slots: usize, slot: usize) -> Self {
+        let (mut array, size) = (Self::ZERO, size_of::<T>() * slots);
+        unrolled!(index < N => array[index] = T::read_columns(&columns[index * size..], slots, slot));
+        array
+    }
+
     /// LLVM copies a short array as one integer, and vectorises the shifts that take it apart badly.
     #[cfg(inlining)]
     #[inline(always)]
@@ -277,89 +315,6 @@ impl Members {
     pub const fn size(&self) -> usize {
         self.end.next_multiple_of(self.align)
     }
-}
-
-/// Implements [`Element`] for a struct, given every field in order:
-/// `impl_element!([generics] Type, packed: false, x: i32, y: f32)`. A union is a struct with one
-/// field, `bytes`: `impl_element!(@union Type, size: 4, align: 4, i32, f32)`.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! impl_element {
-    (@members $packed:literal $($ty:ty),*) => {{
-        let mut __members = $crate::values::element::Members::new($packed);
-        $(__members.place::<$ty>();)*
-        __members
-    }};
-    (@union $name:ty, size: $size:literal, align: $align:literal, $($ty:ty),+) => {
-        impl $crate::Element for $name {
-            const ZERO: Self = Self { bytes: [0; $size] };
-            const SIZE: ::core::primitive::usize = $size;
-            const ALIGN: ::core::primitive::usize = $align;
-            const SHAPE: ::core::primitive::u32 =
-                !$crate::impl_element!(@members false $($ty),*).shape;
-            const HAS_FLOAT: ::core::primitive::bool = false;
-
-            fn write(&self, __bytes: &mut [::core::primitive::u8]) {
-                __bytes[..$size].copy_from_slice(&self.bytes);
-            }
-
-            fn read(__bytes: &[::core::primitive::u8]) -> Self {
-                Self { bytes: $crate::Element::read(__bytes) }
-            }
-
-            fn read_in_place(&mut self, __bytes: &[::core::primitive::u8]) {
-                self.bytes.copy_from_slice(&__bytes[..$size]);
-            }
-        }
-    };
-    (
-        [$($generics:tt)*] $name:ty $(where [$($bounds:tt)*])?,
-        packed: $packed:literal, $($field:tt: $ty:ty),+ $(,)?
-    ) => {
-        impl<$($generics)*> $crate::Element for $name $(where $($bounds)*)? {
-            const ZERO: Self = Self { $($field: <$ty as $crate::Element>::ZERO),* };
-            const SIZE: ::core::primitive::usize =
-                $crate::impl_element!(@members $packed $($ty),*).size();
-            const ALIGN: ::core::primitive::usize =
-                $crate::impl_element!(@members $packed $($ty),*).align;
-            const SHAPE: ::core::primitive::u32 =
-                $crate::impl_element!(@members $packed $($ty),*).shape;
-            const HAS_FLOAT: ::core::primitive::bool = $(<$ty as $crate::Element>::HAS_FLOAT)|*;
-            const ANY_BITS: ::core::primitive::bool = $(<$ty as $crate::Element>::ANY_BITS)&*;
-
-            #[inline]
-            fn write(&self, __bytes: &mut [::core::primitive::u8]) {
-                let mut __members = $crate::values::element::Members::new($packed);
-                $($crate::Element::write(&self.$field, &mut __bytes[__members.place::<$ty>()..]);)*
-            }
-
-            #[inline]
-            fn read(__bytes: &[::core::primitive::u8]) -> Self {
-                let mut __members = $crate::values::element::Members::new($packed);
-                Self { $($field: $crate::Element::read(&__bytes[__members.place::<$ty>()..])),* }
-            }
-
-            #[inline]
-            fn read_in_place(&mut self, __bytes: &[::core::primitive::u8]) {
-                let mut __members = $crate::values::element::Members::new($packed);
-                $($crate::Element::read_in_place(&mut self.$field, &__bytes[__members.place::<$ty>()..]);)*
-            }
-
-            #[inline(always)]
-            fn may_have_nan(__values: &[Self]) -> ::core::primitive::bool {
-                let mut __any = false;
-                for __value in __values {
-                    $(__any |= <$ty as $crate::Element>::may_have_nan(::core::slice::from_ref(&__value.$field));)*
-                }
-                __any
-            }
-
-            #[inline]
-            fn canonicalize(&mut self) {
-                $($crate::Element::canonicalize(&mut self.$field);)*
-            }
-        }
-    };
 }
 
 /// Appends `values` to `bytes`, with zero for padding.

@@ -3,4 +3,5 @@
 pub mod element;
 pub mod fixed;
 pub mod pvar;
+mod records;
 pub mod vector;

@@ -80,8 +80,14 @@ impl Case {
     /// No mask, or an empty, sparse, even, dense or full one.
     pub fn mask(&mut self) -> Option<Vec<bool>> {
         let share = *[0.0, 0.1, 0.5, 0.5, 0.9, 1.0].get(self.rng.usize(..9))?;
-        let flag = |_| self.rng.f32() < share;
-        Some((0..self.cube.len()).map(flag).collect())
+        Some(self.flags(share))
+    }
+
+    /// A flag for each processor, of which about this `share` are set.
+    pub fn flags(&mut self, share: f32) -> Vec<bool> {
+        (0..self.cube.len())
+            .map(|_| self.rng.f32() < share)
+            .collect()
     }
 
     pub fn active(&self) -> Vec<bool> {

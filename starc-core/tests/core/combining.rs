@@ -1,7 +1,7 @@
 //! Reductions, scans and `pact`, whose floats must match bit for bit.
 
 use crate::cases::{Case, Random, cases};
-use crate::cube::{SITE, mine, my_mask};
+use crate::cube::{SITE, lane_code, mine, my_mask};
 use crate::model;
 use starc_core::collectives::combine::{And, Combine, Max, Min, Or, Product, Sum, Xor};
 use starc_core::values::pvar::PvarMut;
@@ -152,6 +152,7 @@ fn many_tiles_and_a_part_of_one_combine_alike() {
 fn a_kernels_own_function_sees_the_same_tree_whatever_the_lanes() {
     // Neither associative nor commutative, so that any other order or grouping shows.
     let f = |a: u64, b: u64| (a.rotate_left(9) ^ b).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let function = lane_code(|a, b| Ok(f(a, b)));
     for mut case in cases(13, 8) {
         let (values, initial) = (case.values::<u64>(1), case.rng.u64(..));
         let active = case.active();
@@ -161,7 +162,7 @@ fn a_kernels_own_function_sees_the_same_tree_whatever_the_lanes() {
 
         let totals = case.cube.run(async |cx| {
             let (mask, values) = (my_mask(cx, &case.flags), mine(cx, &values));
-            let total = values.reduce_with(cx.at(SITE, mask), initial, |a, b| Ok(f(a, b)));
+            let total = values.reduce_with(cx.at(SITE, mask), initial, function);
             Ok(vec![total.await?])
         });
         let expected = after_initial(model::tree(&given, &f));
@@ -170,10 +171,13 @@ fn a_kernels_own_function_sees_the_same_tree_whatever_the_lanes() {
         for inclusive in [true, false] {
             let actual = case.cube.run(async |cx| {
                 let (mask, values) = (my_mask(cx, &case.flags), mine(cx, &values));
-                let (at, f) = (cx.at(SITE, mask), |a, b| Ok(f(a, b)));
+                let at = cx.at(SITE, mask);
                 Ok(match inclusive {
-                    true => values.scan_with(at, initial, f).await?.to_vec(),
-                    false => values.scan_with_exclusive(at, initial, f).await?.to_vec(),
+                    true => values.scan_with(at, initial, function).await?.to_vec(),
+                    false => values
+                        .scan_with_exclusive(at, initial, function)
+                        .await?
+                        .to_vec(),
                 })
             });
             let starts = given.iter().map(|value| value.filter(|_| inclusive));

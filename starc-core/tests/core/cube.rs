@@ -1,7 +1,10 @@
 //! Workers joined by queues, which count what crosses them.
 
+use starc_core::collectives::Function;
 use starc_core::values::pvar::PvarRef;
+use starc_core::worker::lane::Lane;
 use starc_core::worker::link::{Cores, Progress, Tag, Watch};
+use starc_core::worker::processor::Processor;
 use starc_core::worker::{Setup, Share};
 use starc_core::{Element, Fault, FaultKind, Layout, Link, Mask, Shape, Site, Worker};
 use std::collections::VecDeque;
@@ -197,6 +200,11 @@ impl Cube {
         let finished = results.into_iter().map(|r| r.expect("a worker hangs"));
         Ok(finished.flatten().flatten().collect())
     }
+}
+
+/// A combining function as generated code gives it.
+pub fn lane_code<T>(function: impl Fn(T, T) -> Result<T, Fault> + Copy + Sync) -> impl Function<T> {
+    move |_: &mut Lane<'_>, _: Processor<'_>, earlier, later| function(earlier, later)
 }
 
 /// A worker's share of the whole machine's values.

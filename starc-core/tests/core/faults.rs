@@ -2,7 +2,7 @@
 
 use crate::batches::{Member, exchange};
 use crate::cases::{LAYOUTS, rounds};
-use crate::cube::{Cube, SITE, mine, my_mask};
+use crate::cube::{Cube, SITE, lane_code, mine, my_mask};
 use crate::views::Step;
 use starc_core::collectives::combine::{Max, Sum};
 use starc_core::values::pvar::{PvarMut, PvarRef};
@@ -124,7 +124,8 @@ fn a_fault_in_a_kernels_own_function_is_the_same_on_any_workers() {
     let pids: Vec<u32> = (0..128).collect();
     let fault = |processor| Fault::new(FaultKind::DivisionByZero, Site(3), processor);
     assert_fault(fault(0), async |cx| {
-        let function = |a, b| (a != 40).then_some(b).ok_or(fault(cx.share().first()));
+        let own = fault(cx.share().first());
+        let function = lane_code(move |a, b| (a != 40).then_some(b).ok_or(own));
         mine(cx, &pids)
             .reduce_with(cx.at(SITE, Mask::All), 0, function)
             .await
@@ -144,7 +145,7 @@ fn workers_at_different_collectives_name_both_sites() {
 }
 
 async fn any_collective(cx: &Worker, which: u8, x: PvarRef<'_, i32>) -> Result<(), Fault> {
-    let (all, cells, add) = (Mask::All, &mut x.to_vec(), |a: i32, b| Ok(a ^ b));
+    let (all, cells, add) = (Mask::All, &mut x.to_vec(), lane_code(|a: i32, b| Ok(a ^ b)));
     match which {
         0 => x.nbr(cx.at(SITE, all), 4).await.map(drop),
         1 => x.news(cx.at(SITE, all), 0).await.map(drop),

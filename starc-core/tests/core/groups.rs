@@ -1,74 +1,14 @@
 //! Reductions, scans and broadcasts along axes and in segments.
 
 use crate::cases::{Case, Random, Record, cases};
-use crate::cube::{SITE, mine, my_mask};
+use crate::cube::{SITE, lane_code, mine, my_mask};
+use crate::division::{Division, Kind, SCANS, directed};
 use crate::model::{self, on_active};
-use starc_core::collectives::At;
 use starc_core::collectives::combine::{Combine, Min, Sum};
-use starc_core::collectives::groups::Grouped;
 use starc_core::values::pvar::PvarRef;
-use starc_core::{Element, Fault, FaultKind, Mask, PvarBuf};
-
-/// A division of a machine into groups.
-struct Division {
-    kind: Kind,
-    /// The members of each group, in order.
-    groups: Vec<Vec<usize>>,
-    /// Each processor's place in the tree, which for lines does not depend on the layout.
-    places: Vec<usize>,
-}
-
-enum Kind {
-    One,
-    Along(usize),
-    Segments(Vec<bool>),
-}
+use starc_core::{Element, Fault, FaultKind, Mask};
 
 impl Division {
-    fn random(case: &mut Case) -> Self {
-        let (shape, active) = (case.cube.shape, case.active());
-        let mut places = Vec::from_iter(0..active.len());
-        let (kind, groups) = match case.rng.u8(..7) {
-            0 => (Kind::One, vec![places.clone()]),
-            1..4 => {
-                let share = [0.0, 0.03, 0.2, 0.6, 1.0][case.rng.usize(..5)];
-                let heads = Vec::from_iter(places.iter().map(|_| case.rng.f32() < share));
-                let groups = places.chunk_by(|_, &next| !(heads[next] && active[next]));
-                let groups = groups.map(Vec::from).collect();
-                (Kind::Segments(heads), groups)
-            }
-            _ => {
-                for (place, pid) in model::picture(shape).concat().into_iter().enumerate() {
-                    places[pid] = place;
-                }
-                let axis = case.rng.usize(..shape.axes() as usize);
-                (Kind::Along(axis), model::lines(shape, axis))
-            }
-        };
-        Self {
-            kind,
-            groups,
-            places,
-        }
-    }
-
-    fn run<T: Element, R: Element>(
-        &self,
-        case: &Case,
-        values: &[T],
-        collective: impl for<'w> AsyncFn(Grouped<'_, T>, At<'w, '_>) -> Result<PvarBuf<'w, R>, Fault>,
-    ) -> Vec<R> {
-        case.cube.run(async |cx| {
-            let grouped = match &self.kind {
-                Kind::One => mine(cx, values).one_group(),
-                Kind::Along(axis) => mine(cx, values).along(*axis as i32),
-                Kind::Segments(heads) => mine(cx, values).segments(mine(cx, heads)),
-            };
-            let at = cx.at(SITE, my_mask(cx, &case.flags));
-            Ok(collective(grouped, at).await?.to_vec())
-        })
-    }
-
     /// For each active processor, what `answer` makes of its group's active members and of itself.
     fn expect<R: Element>(&self, case: &Case, answer: impl Fn(&[usize], usize) -> R) -> Vec<R> {
         let (active, mut answers) = (case.active(), vec![R::ZERO; self.places.len()]);
@@ -117,16 +57,6 @@ impl Division {
     }
 }
 
-const SCANS: [(bool, bool); 4] = [(true, false), (true, true), (false, false), (false, true)];
-
-fn directed<T: Element>(grouped: Grouped<'_, T>, backward: bool) -> Grouped<'_, T> {
-    if backward {
-        grouped.backward()
-    } else {
-        grouped
-    }
-}
-
 fn check<T: Random, Op: Combine<T>>(seed: u64, identity: T, f: impl Fn(T, T) -> T) {
     for mut case in cases(seed, 6) {
         let (division, values) = (Division::random(&mut case), case.values::<T>(1));
@@ -161,7 +91,7 @@ fn a_kernels_own_function_sees_each_groups_tree() {
     let f = |a: u64, b: u64| (a.rotate_left(9) ^ b).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     for mut case in cases(4, 7) {
         let (division, values) = (Division::random(&mut case), case.values::<u64>(1));
-        let (initial, function) = (case.rng.u64(..), |a, b| Ok(f(a, b)));
+        let (initial, function) = (case.rng.u64(..), lane_code(|a, b| Ok(f(a, b))));
         let after_initial = |rest| model::join(Some(initial), rest, &f).unwrap();
         let actual = division.run(&case, &values, async |x, at| {
             x.reduce_with(at, initial, function).await
@@ -290,7 +220,7 @@ fn a_fault_in_a_total_that_no_lane_gets_shows_on_any_workers() {
                     true => mine(cx, &ones).segments(mine(cx, &heads)),
                     false => mine(cx, &ones).along(1),
                 };
-                let function = |a, b| (a + b < 7).then_some(a + b).ok_or(fault);
+                let function = lane_code(|a, b| (a + b < 7).then_some(a + b).ok_or(fault));
                 Ok(rows
                     .scan_with_exclusive(cx.at(SITE, Mask::All), 0, function)
                     .await?

@@ -69,6 +69,7 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         read_shifts_in_place if optimises;
         form_strips if optimises;
         batch_polls if optimises;
+        skip_inactive if optimises;
         insert_yields;
         update_in_place if optimises;
         finish_results if optimises;

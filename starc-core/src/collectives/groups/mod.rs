@@ -7,16 +7,19 @@
 mod lines;
 mod pass;
 mod segments;
-mod sweep;
+pub(super) mod sweep;
+mod task;
 pub(super) mod tree;
 
 use super::combine::Combine;
-use super::{At, FAST_PATHS, Invocation, layouts};
+use super::tiled::{Heads, Terms, Tiled, built_in, in_tiles};
+use super::{At, FAST_PATHS, Function, Invocation, layouts};
 use crate::values::pvar::PvarRef;
 use crate::{Element, Fault, FaultKind, Mask, PvarBuf};
 use core::ops::Range;
-use pass::{Pass, Task};
+use pass::Pass;
 use sweep::Sweeper;
+use task::Task;
 use tree::Tree;
 
 /// A pvar whose processors are divided into groups.
@@ -104,7 +107,13 @@ impl<'a, T: Element> Grouped<'a, T> {
         at: At<'w, '_>,
         _: Op,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
-        self.run(at, Task::Reduce, None, combine::<T, Op>, sweeper::<T, Op>())
+        self.run(
+            at,
+            Task::Reduce,
+            None,
+            built_in::<T, Op>,
+            sweeper::<T, Op>(),
+        )
     }
 
     /// The same by a function, with `initial` on the left.
@@ -112,7 +121,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         self,
         at: At<'w, '_>,
         initial: T,
-        function: impl Fn(T, T) -> Result<T, Fault>,
+        function: impl Function<T>,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
         self.run(at, Task::Reduce, Some(initial), function, None)
     }
@@ -127,7 +136,7 @@ impl<'a, T: Element> Grouped<'a, T> {
             at,
             Task::Inclusive,
             None,
-            combine::<T, Op>,
+            built_in::<T, Op>,
             sweeper::<T, Op>(),
         )
     }
@@ -139,7 +148,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         _: Op,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
         let (task, initial) = (Task::Exclusive { may_fault: false }, Some(Op::IDENTITY));
-        self.run(at, task, initial, combine::<T, Op>, sweeper::<T, Op>())
+        self.run(at, task, initial, built_in::<T, Op>, sweeper::<T, Op>())
     }
 
     /// [`Grouped::scan`] by a function, with `initial` on the left.
@@ -147,7 +156,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         self,
         at: At<'w, '_>,
         initial: T,
-        function: impl Fn(T, T) -> Result<T, Fault>,
+        function: impl Function<T>,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
         self.run(at, Task::Inclusive, Some(initial), function, None)
     }
@@ -157,7 +166,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         self,
         at: At<'w, '_>,
         initial: T,
-        function: impl Fn(T, T) -> Result<T, Fault>,
+        function: impl Function<T>,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
         let task = Task::Exclusive { may_fault: true };
         self.run(at, task, Some(initial), function, None)
@@ -174,7 +183,7 @@ impl<'a, T: Element> Grouped<'a, T> {
             Groups::Along(_) => Task::Pick(index),
             Groups::One | Groups::Segments(_) => Task::First,
         };
-        self.run(at, task, None, |first, _| Ok(first), None)
+        self.run(at, task, None, |_, _, first, _| Ok(first), None)
     }
 
     async fn run<'w>(
@@ -182,10 +191,22 @@ impl<'a, T: Element> Grouped<'a, T> {
         at: At<'w, '_>,
         task: Task,
         initial: Option<T>,
-        function: impl Fn(T, T) -> Result<T, Fault>,
+        function: impl Function<T>,
         sweeper: Option<Sweeper<T>>,
     ) -> Result<PvarBuf<'w, T>, Fault> {
         let (call, mask) = at.begin();
+        let on_all_cores = in_tiles!(T, call, {
+            let terms = Terms::new(self.values, call.share().lanes(), mask);
+            let tiled = Tiled {
+                any_order: sweeper.is_some_and(|it| it.any_order),
+                initial: initial.as_ref(),
+                ..Tiled::new(call, terms, function)
+            };
+            self.run_alone(tiled, task, sweeper.as_ref().map(|it| &it.neutral))
+        });
+        if let Some(out) = on_all_cores.flatten() {
+            return Ok(out);
+        }
         let tree = Tree::new(call, function)?;
         let pass = Pass::new(call, tree, sweeper, task, self.backward, initial.as_ref())?;
         let mut out = match self.groups {
@@ -196,11 +217,48 @@ impl<'a, T: Element> Grouped<'a, T> {
         mask.zero_inactive(&mut out);
         Ok(out)
     }
+
+    /// The results, if this is the only worker and tiles can do `task`.
+    fn run_alone<'w>(
+        self,
+        mut tiled: Tiled<'w, 'a, T, impl Function<T>>,
+        task: Task,
+        neutral: Option<&'a T>,
+    ) -> Result<Option<PvarBuf<'w, T>>, Fault> {
+        let call = tiled.call;
+        if call.has_links() || matches!(task, Task::Pick(_)) {
+            return Ok(None);
+        }
+        tiled.terms.backward = self.backward && task.is_scan();
+        tiled.terms.heads = match self.groups {
+            Groups::One => Heads::None,
+            Groups::Segments(heads) => Heads::Flagged(heads),
+            Groups::Along(_) if !call.share().shape.is_row_major() => return Ok(None),
+            Groups::Along(axis) => match call.axis(axis)? {
+                axis if axis.stride.get() == 1 => Heads::Every(axis.block() as usize),
+                _ if neutral.is_none() && matches!(tiled.terms.mask, Mask::Only(_)) => {
+                    return Ok(None);
+                }
+                axis => {
+                    tiled.terms.inactive = neutral;
+                    let lines = match task.is_scan() {
+                        true => tiled.scan_lines(axis, matches!(task, Task::Inclusive)),
+                        false => tiled.reduce_lines(axis),
+                    };
+                    return lines.map(Some);
+                }
+            },
+        };
+        Ok(Some(match task.is_scan() {
+            true => tiled.scan(matches!(task, Task::Inclusive))?.0,
+            false => tiled.reduce()?,
+        }))
+    }
 }
 
 async fn along<'w, T: Element>(
     call: Invocation<'w>,
-    pass: Pass<'w, '_, T, impl Fn(T, T) -> Result<T, Fault>>,
+    pass: Pass<'w, '_, T, impl Function<T>>,
     axis: i32,
     values: &[T],
     mask: Mask<'_>,
@@ -227,9 +285,4 @@ async fn along<'w, T: Element>(
 
 fn sweeper<T: Element, Op: Combine<T>>() -> Option<Sweeper<T>> {
     FAST_PATHS.then(Sweeper::of::<Op>)
-}
-
-#[inline(always)]
-fn combine<T: Element, Op: Combine<T>>(earlier: T, later: T) -> Result<T, Fault> {
-    Ok(Op::combine(earlier, later))
 }

@@ -5,29 +5,15 @@
 
 use super::lines::Lines;
 use super::segments::{self, Segments, Sides};
-use super::sweep::{Sweep, Sweeper};
+use super::sweep::{self, Sweep, Sweeper};
+use super::task::Task;
 use super::tree::Tree;
 use super::{Arrival, Members, Merge};
-use crate::collectives::{Invocation, operand};
+use crate::collectives::{Function, Invocation, operand};
 use crate::geometry::Axis;
 use crate::{Element, Fault, Mask, PvarBuf};
 use core::cell::Cell;
 use core::ops::Range;
-
-/// What each lane gets.
-#[derive(Clone, Copy)]
-pub(super) enum Task {
-    /// Its group's total.
-    Reduce,
-    /// The value at this index of its line.
-    Pick(i32),
-    /// The value of its group's first active member.
-    First,
-    /// Its prefix, with its own value.
-    Inclusive,
-    /// Its prefix, without its own value.
-    Exclusive { may_fault: bool },
-}
 
 pub(super) struct Pass<'w, 'i, T: Element, F> {
     call: Invocation<'w>,
@@ -39,8 +25,17 @@ pub(super) struct Pass<'w, 'i, T: Element, F> {
     initial: Option<&'i T>,
     /// Each lane's prefix so far, or at a group's first lane its total so far.
     out: PvarBuf<'w, T>,
-    /// Where `out` has one.
-    known: PvarBuf<'w, bool>,
+    known: Known<'w>,
+}
+
+/// The lanes where `out` has a value. After a sweep all have, and there are no flags.
+struct Known<'w>(PvarBuf<'w, bool>);
+
+impl Known<'_> {
+    /// Notes that `lane` gets a value, and returns whether it had one.
+    fn insert(&mut self, lane: usize) -> bool {
+        (self.0.get_mut(lane)).is_none_or(|flag| core::mem::replace(flag, true))
+    }
 }
 
 /// The totals that a worker holds for its partners.
@@ -49,7 +44,7 @@ enum Shared<'w> {
     Segments(Segments<'w>),
 }
 
-impl<'w, 'i, T: Element, F: Fn(T, T) -> Result<T, Fault>> Pass<'w, 'i, T, F> {
+impl<'w, 'i, T: Element, F: Function<T>> Pass<'w, 'i, T, F> {
     pub(super) fn new(
         call: Invocation<'w>,
         tree: Tree<'w, T, F>,
@@ -59,7 +54,8 @@ impl<'w, 'i, T: Element, F: Fn(T, T) -> Result<T, Fault>> Pass<'w, 'i, T, F> {
         initial: Option<&'i T>,
     ) -> Result<Self, Fault> {
         let lanes = call.share().lanes();
-        let (out, known) = (call.buffer(lanes)?, call.buffer(lanes)?);
+        let out = call.buffer(lanes)?;
+        let known = Known(call.buffer(if sweeper.is_some() { 0 } else { lanes })?);
         Ok(Self {
             call,
             tree,
@@ -123,8 +119,7 @@ impl<'w, 'i, T: Element, F: Fn(T, T) -> Result<T, Fault>> Pass<'w, 'i, T, F> {
         let stride = axis.map_or(1, |axis| axis.stride.get() as usize);
         let (mut span, mut open) = (0..0, [0..0, 0..0]);
         if let Some(sweeper) = self.sweeper {
-            (sweeper.fill)(values, mask, &mut self.out);
-            self.known.fill(true);
+            sweep::fill(values, mask, sweeper.neutral, &mut self.out);
         }
         while span.end < lanes {
             span = span.end..end_of(span.end);
@@ -174,7 +169,7 @@ impl<'w, 'i, T: Element, F: Fn(T, T) -> Result<T, Fault>> Pass<'w, 'i, T, F> {
             backward,
             totals_only,
         };
-        (sweeper.scan)(sweep, &mut self.out[span.clone()]);
+        (sweeper.scan)(sweep, &mut self.out[span.clone()])?;
         if let Some(shared) = shared {
             for members in groups_of(self.call.share().first(), span.clone(), stride) {
                 let mut lanes = members.lanes.clone().step_by(stride);
@@ -198,7 +193,7 @@ impl<'w, 'i, T: Element, F: Fn(T, T) -> Result<T, Fault>> Pass<'w, 'i, T, F> {
                 true => (row, 0, kept),
             };
             out.copy_within(from..from + kept, to);
-            (sweeper.fill)(&[], Mask::All, &mut out[emptied..][..row]);
+            out[emptied..][..row].fill(sweeper.neutral);
         }
         Ok(())
     }
@@ -232,7 +227,7 @@ impl<'w, 'i, T: Element, F: Fn(T, T) -> Result<T, Fault>> Pass<'w, 'i, T, F> {
                     self.tree.push(lane, operand(values, lane))?;
                     if self.task.is_scan() {
                         let inclusive = matches!(self.task, Task::Inclusive);
-                        self.known[lane] = self.tree.prefix(inclusive, &mut self.out[lane])?;
+                        self.known.0[lane] = self.tree.prefix(inclusive, &mut self.out[lane])?;
                     }
                 }
                 Ok(())
@@ -244,7 +239,7 @@ impl<'w, 'i, T: Element, F: Fn(T, T) -> Result<T, Fault>> Pass<'w, 'i, T, F> {
         }
         let total = self.tree.finish()?;
         if !self.task.is_scan() {
-            self.known[first] = total.map(|total| self.out[first] = *total).is_some();
+            self.known.0[first] = total.map(|total| self.out[first] = *total).is_some();
         }
         Ok(total)
     }
@@ -265,22 +260,21 @@ impl<'w, 'i, T: Element, F: Fn(T, T) -> Result<T, Fault>> Pass<'w, 'i, T, F> {
                 Ok(total) => total.write(lower),
                 Err(new) => fault.set(fault.get().or(Some(new))),
             };
-        let is_scan = self.task.is_scan();
+        let (task, out, known) = (self.task, &mut self.out, &mut self.known);
         let mut arrival = |members: Members, bytes: &[u8], is_lower: bool| {
-            if is_scan && is_lower == backward {
+            if task.is_scan() && is_lower == backward {
                 return Ok(());
             }
-            let (theirs, first) = (T::read(bytes), members.lanes.start);
-            let lanes = members.lanes.step_by(members.stride);
-            for lane in lanes.take_while(|&lane| is_scan || lane == first) {
-                if !is_scan || mask.is_active(lane) {
-                    self.out[lane] = match (self.known[lane], is_lower) {
-                        (false, _) => theirs,
-                        (true, true) => in_order(&theirs, &self.out[lane])?,
-                        (true, false) => in_order(&self.out[lane], &theirs)?,
-                    };
-                    self.known[lane] = true;
-                }
+            let (theirs, (lanes, mask)) = (T::read(bytes), task.holders(members.lanes, 1, mask));
+            for lane in lanes
+                .step_by(members.stride)
+                .filter(|&lane| mask.is_active(lane))
+            {
+                out[lane] = match (known.insert(lane), is_lower) {
+                    (false, _) => theirs,
+                    (true, true) => in_order(&theirs, &out[lane])?,
+                    (true, false) => in_order(&out[lane], &theirs)?,
+                };
             }
             Ok(())
         };
@@ -293,38 +287,26 @@ impl<'w, 'i, T: Element, F: Fn(T, T) -> Result<T, Fault>> Pass<'w, 'i, T, F> {
 
     /// Puts the initial value on the left, and gives a group's total to all its members.
     fn finish(&mut self, mask: Mask<'_>, span: Range<usize>, stride: usize) -> Result<(), Fault> {
-        let is_scan = self.task.is_scan();
-        let firsts = span.start..span.end.min(span.start + stride);
         if let Some(initial) = self.initial {
-            let lanes = if is_scan {
-                span.clone()
-            } else {
-                firsts.clone()
-            };
-            for lane in lanes.filter(|&lane| !is_scan || mask.is_active(lane)) {
-                self.out[lane] = match self.known[lane] {
+            let (lanes, mask) = self.task.holders(span.clone(), stride, mask);
+            for lane in lanes.filter(|&lane| mask.is_active(lane)) {
+                self.out[lane] = match self.known.insert(lane) {
                     true => self.tree.apply(initial, &self.out[lane])?,
                     false => *initial,
                 };
             }
         }
         match &mut self.out[span] {
-            _ if is_scan => {}
+            _ if self.task.is_scan() => {}
             [total, rest @ ..] if stride == 1 => rest.fill(*total),
             out => {
-                let (totals, rest) = out.split_at_mut(firsts.len());
+                let (totals, rest) = out.split_at_mut(stride.min(out.len()));
                 for row in rest.chunks_mut(stride) {
                     row.copy_from_slice(&totals[..row.len()]);
                 }
             }
         }
         Ok(())
-    }
-}
-
-impl Task {
-    fn is_scan(self) -> bool {
-        matches!(self, Self::Inclusive | Self::Exclusive { .. })
     }
 }
 

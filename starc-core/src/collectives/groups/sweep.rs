@@ -1,31 +1,32 @@
-//! Scans of one span by a built-in combiner, in loops that vectorise.
+//! Scans of one span in place, in loops that vectorise.
 //!
-//! Inactive lanes hold the combiner's neutral value, so they need no test. The results are those
-//! of a [`Tree`](super::tree::Tree) for each group, to the bit.
+//! Every lane counts, so for a built-in combiner the inactive ones hold its neutral value. The
+//! results are those of a [`Tree`](super::tree::Tree) for each group, to the bit.
 
 use crate::collectives::combine::Combine;
+use crate::collectives::tiled::Apply;
 use crate::regions::simd::vectorised;
-use crate::{Element, Mask};
+use crate::{Element, Fault, Mask};
 use core::hint::select_unpredictable;
 
 /// How to scan a span, which holds `stride` groups interleaved.
 #[derive(Clone, Copy)]
-pub(super) struct Sweep {
+pub(in crate::collectives) struct Sweep {
     /// The span's first lane, which places it in the cube's tree.
-    pub(super) first: usize,
-    pub(super) stride: usize,
-    pub(super) backward: bool,
+    pub(in crate::collectives) first: usize,
+    pub(in crate::collectives) stride: usize,
+    pub(in crate::collectives) backward: bool,
     /// Whether only each group's first lane must be right, in a backward scan: it is the total.
-    pub(super) totals_only: bool,
+    pub(in crate::collectives) totals_only: bool,
 }
 
 /// A built-in combiner, apart from its type.
 #[derive(Clone, Copy)]
 pub(super) struct Sweeper<T> {
-    /// Copies the active values, and gives the other lanes the neutral one: all, if there are no values.
-    pub(super) fill: fn(&[T], Mask<'_>, &mut [T]),
+    pub(super) any_order: bool,
+    pub(super) neutral: T,
     /// Replaces each value by its inclusive prefix.
-    pub(super) scan: fn(Sweep, &mut [T]),
+    pub(super) scan: fn(Sweep, &mut [T]) -> Result<(), Fault>,
 }
 
 impl<T: Element> Sweeper<T> {
@@ -33,63 +34,89 @@ impl<T: Element> Sweeper<T> {
         let scan = |sweep: Sweep, values: &mut [T]| {
             vectorised(
                 #[inline(always)]
-                || match Op::ANY_ORDER {
-                    true => sweep.in_sequence::<T, Op>(values),
-                    false => sweep.in_cube_order::<T, Op>(values),
+                || {
+                    if Op::ANY_ORDER && sweep.stride == 1 && sweep.totals_only {
+                        values[0] = Op::fold(values);
+                        return Ok(());
+                    }
+                    sweep.scan(Op::ANY_ORDER, values, &mut |a, b| Ok(Op::combine(a, b)))
                 },
-            );
+            )
         };
         Self {
-            fill: fill::<T, Op>,
+            any_order: Op::ANY_ORDER,
+            neutral: Op::NEUTRAL,
             scan,
         }
     }
 }
 
-fn fill<T: Element, Op: Combine<T>>(values: &[T], mask: Mask<'_>, out: &mut [T]) {
+/// Copies the active `values`, of which one may stand for all, and gives the other lanes `neutral`.
+pub(in crate::collectives) fn fill<T: Element>(
+    values: &[T],
+    mask: Mask<'_>,
+    neutral: T,
+    out: &mut [T],
+) {
     vectorised(
         #[inline(always)]
-        || match (values, mask) {
-            ([], _) => out.fill(Op::NEUTRAL),
-            (_, Mask::All) if values.len() == out.len() => out.copy_from_slice(values),
+        || match mask {
+            Mask::All if values.len() == out.len() => out.copy_from_slice(values),
             _ => with_operand!(values, out.len() => for (lane, out) in out.iter_mut().enumerate() {
-                *out = select_unpredictable(mask.is_active(lane), values(lane), Op::NEUTRAL);
+                *out = select_unpredictable(mask.is_active(lane), values(lane), neutral);
             }),
         },
     );
 }
 
 impl Sweep {
+    /// Replaces each value by its inclusive prefix.
     #[inline(always)]
-    fn in_sequence<T: Element, Op: Combine<T>>(self, values: &mut [T]) {
-        let mut total = Op::NEUTRAL;
-        let add = |value: &mut T| {
-            total = Op::combine(total, *value);
-            *value = total;
-        };
-        match (self.stride, self.backward) {
-            (1, _) if self.totals_only => values[0] = Op::fold(values),
-            (1, false) => values.iter_mut().for_each(add),
-            (1, true) => values.iter_mut().rev().for_each(add),
-            (stride, false) => {
+    pub(in crate::collectives) fn scan<T: Element>(
+        self,
+        any_order: bool,
+        values: &mut [T],
+        apply: &mut impl Apply<T>,
+    ) -> Result<(), Fault> {
+        match any_order {
+            true => self.in_sequence(values, apply),
+            false => self.in_cube_order(values, apply),
+        }
+    }
+
+    #[inline(always)]
+    fn in_sequence<T: Element>(
+        self,
+        values: &mut [T],
+        apply: &mut impl Apply<T>,
+    ) -> Result<(), Fault> {
+        match (self.stride, self.backward, values) {
+            (1, false, [first, rest @ ..]) => accumulate(*first, rest.iter_mut(), apply)?,
+            (1, true, [rest @ .., last]) => accumulate(*last, rest.iter_mut().rev(), apply)?,
+            (stride, false, values) => {
                 for start in (stride..values.len()).step_by(stride) {
                     let (before, row) = values.split_at_mut(start);
-                    combine_rows::<T, Op>(&before[start - stride..], row);
+                    self.combine_rows(&before[start - stride..], row, apply)?;
                 }
             }
-            (stride, true) => {
+            (stride, true, values) => {
                 for start in (stride..values.len()).step_by(stride).rev() {
                     let (row, after) = values.split_at_mut(start);
-                    combine_rows::<T, Op>(after, &mut row[start - stride..]);
+                    self.combine_rows(after, &mut row[start - stride..], apply)?;
                 }
             }
         }
+        Ok(())
     }
 
     /// For each dimension in turn, and each pair of subcubes across it that the span reaches into,
     /// combines the totals of one into the prefixes of the other.
     #[inline(always)]
-    fn in_cube_order<T: Element, Op: Combine<T>>(self, values: &mut [T]) {
+    fn in_cube_order<T: Element>(
+        self,
+        values: &mut [T],
+        apply: &mut impl Apply<T>,
+    ) -> Result<(), Fault> {
         let (len, stride) = (values.len(), self.stride);
         // A smaller pair of subcubes has no two members of a group.
         let mut half = (stride / 2 + 1).next_power_of_two();
@@ -99,45 +126,90 @@ impl Sweep {
                 let (lower, upper) = values.split_at_mut(middle);
                 let lower = &mut lower[middle.saturating_sub(half)..];
                 let upper = &mut upper[..half.min(len - middle)];
-                self.join::<T, Op>(lower, upper);
+                match self.backward {
+                    false => self.join(lower, upper, apply)?,
+                    true => self.join(upper, lower, apply)?,
+                }
                 middle += 2 * half;
             }
             half *= 2;
         }
+        Ok(())
     }
 
-    /// A subcube's totals are its prefixes in the row that faces the other subcube.
+    /// Extends the prefixes of the `later` subcube by the totals of the `earlier` one, which are
+    /// its prefixes in the row that faces the other. Whole rows may lie between the two.
     #[inline(always)]
-    fn join<T: Element, Op: Combine<T>>(self, lower: &mut [T], upper: &mut [T]) {
-        let spread = |total: T, prefixes: &mut [T]| {
-            (prefixes.iter_mut()).for_each(|prefix| *prefix = Op::combine(total, *prefix));
-        };
+    pub(in crate::collectives) fn join<T: Element>(
+        self,
+        earlier: &[T],
+        later: &mut [T],
+        apply: &mut impl Apply<T>,
+    ) -> Result<(), Fault> {
         match (self.stride, self.backward) {
-            (1, _) if self.totals_only => spread(upper[0], &mut lower[..1]),
-            (1, false) => spread(lower[lower.len() - 1], upper),
-            (1, true) => spread(upper[0], lower),
+            (1, _) if self.totals_only => later[0] = apply(later[0], earlier[0])?,
+            (1, backward) => {
+                let total = earlier[if backward { 0 } else { earlier.len() - 1 }];
+                for prefix in later {
+                    *prefix = apply(total, *prefix)?;
+                }
+            }
             (stride, false) => {
-                let totals = &lower[lower.len().saturating_sub(stride)..];
-                for row in upper.chunks_mut(stride) {
+                let totals = &earlier[earlier.len().saturating_sub(stride)..];
+                for row in later.chunks_mut(stride) {
                     let row = row.get_mut(stride - totals.len()..).unwrap_or_default();
-                    combine_rows::<T, Op>(totals, row);
+                    self.combine_rows(totals, row, apply)?;
                 }
             }
             (stride, true) => {
-                // Rows count from the middle, so each group's first lane is in one of the lowest two.
-                let rows = if self.totals_only { 2 } else { usize::MAX };
-                for row in lower.rchunks_mut(stride).rev().take(rows) {
-                    combine_rows::<T, Op>(upper.get(stride - row.len()..).unwrap_or_default(), row);
+                // Rows count from the middle, so the groups' first lanes are in the lowest two.
+                let mut wanted = if self.totals_only { stride } else { usize::MAX };
+                for row in later.rchunks_mut(stride).rev() {
+                    let totals = earlier.get(stride - row.len()..).unwrap_or_default();
+                    let len = row.len().min(wanted);
+                    self.combine_rows(totals, &mut row[..len], apply)?;
+                    wanted -= len;
+                    if wanted == 0 {
+                        break;
+                    }
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Combines each of `totals` into a prefix, as far as the shorter of the two reaches.
+    #[inline(always)]
+    fn combine_rows<T: Element>(
+        self,
+        totals: &[T],
+        prefixes: &mut [T],
+        apply: &mut impl Apply<T>,
+    ) -> Result<(), Fault> {
+        let pairs = prefixes.iter_mut().zip(totals);
+        // A reduction runs backward only so as to leave its totals in the first row.
+        if self.totals_only {
+            for (prefix, total) in pairs {
+                *prefix = apply(*prefix, *total)?;
+            }
+        } else {
+            for (prefix, total) in pairs {
+                *prefix = apply(*total, *prefix)?;
+            }
+        }
+        Ok(())
     }
 }
 
-/// Puts each of `totals` on the left of a prefix, as far as the shorter of the two reaches.
 #[inline(always)]
-fn combine_rows<T: Element, Op: Combine<T>>(totals: &[T], prefixes: &mut [T]) {
-    for (prefix, total) in prefixes.iter_mut().zip(totals) {
-        *prefix = Op::combine(*total, *prefix);
+fn accumulate<'a, T: Element>(
+    mut total: T,
+    values: impl Iterator<Item = &'a mut T>,
+    apply: &mut impl Apply<T>,
+) -> Result<(), Fault> {
+    for value in values {
+        total = apply(total, *value)?;
+        *value = total;
     }
+    Ok(())
 }

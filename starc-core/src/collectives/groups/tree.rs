@@ -3,12 +3,13 @@
 //! Two neighbouring members meet at the highest dimension in which their addresses differ. So the
 //! tree is an expression whose operators bind by that dimension, and a stack evaluates it in one pass.
 
-use crate::collectives::Invocation;
+use crate::collectives::{Function, Invocation};
 use crate::geometry::MAX_DIMENSIONS;
-use crate::{Element, Fault, PvarBuf};
+use crate::{Element, Fault, PvarBuf, Worker};
 
 /// The totals of the subcubes before the latest member, largest first, and that member's value.
 pub(in crate::collectives) struct Tree<'w, T: Element, F> {
+    worker: &'w Worker,
     function: F,
     totals: PvarBuf<'w, T>,
     /// The dimension in which each total meets the one before it.
@@ -17,9 +18,10 @@ pub(in crate::collectives) struct Tree<'w, T: Element, F> {
     latest: usize,
 }
 
-impl<'w, T: Element, F: Fn(T, T) -> Result<T, Fault>> Tree<'w, T, F> {
+impl<'w, T: Element, F: Function<T>> Tree<'w, T, F> {
     pub(in crate::collectives) fn new(call: Invocation<'w>, function: F) -> Result<Self, Fault> {
         Ok(Self {
+            worker: call.worker(),
             function,
             totals: call.buffer(call.share().lane_dims as usize + 2)?,
             dims: [0; MAX_DIMENSIONS as usize + 2],
@@ -32,7 +34,8 @@ impl<'w, T: Element, F: Fn(T, T) -> Result<T, Fault>> Tree<'w, T, F> {
     /// worker meets one depends on the backend.
     #[inline(always)]
     pub(in crate::collectives) fn apply(&self, earlier: &T, later: &T) -> Result<T, Fault> {
-        (self.function)(*earlier, *later).map_err(|fault| Fault {
+        let (lane, me) = (&mut self.worker.lane(), self.worker.me());
+        (self.function)(lane, me, *earlier, *later).map_err(|fault| Fault {
             processor: 0,
             ..fault
         })

@@ -26,7 +26,8 @@ pub const ROOMY_STACK: usize = 2 * STACK_LIMIT + (32 << 20);
 
 /// The free stack that `kernel` must be started and polled with.
 pub fn stack_needed(kernel: &Kernel) -> usize {
-    const RUNTIME: usize = 128 << 10;
+    // Most of it is for the tiles of a scan.
+    const RUNTIME: usize = 320 << 10;
     let recursion = if kernel.recursive { 2 * STACK_LIMIT } else { 0 };
     RUNTIME + kernel.stack.min(MAX_STACK) + recursion
 }

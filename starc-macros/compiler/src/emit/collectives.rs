@@ -51,10 +51,12 @@ impl Emitter<'_> {
             let name = self.word(&combiner.type_name());
             rust!(self, __rt::#name)
         }));
-        args.extend(collective.function.as_ref().map(|call| {
-            let call = self.lane_call(call, vec![rust!(self, __lower), rust!(self, __upper)]);
-            rust!(self, |__lower, __upper| #call)
-        }));
+        args.extend(
+            collective
+                .function
+                .as_ref()
+                .map(|call| self.combining(call)),
+        );
         let suffix = if collective.extent == Some(Extent::Exclusive) {
             "_exclusive"
         } else {
@@ -68,6 +70,20 @@ impl Emitter<'_> {
             .map(|var| self.type_of(var));
         let (ty, args) = (ty.iter(), at.iter().chain(&args));
         rust!(self, #receiver #groups #backward.#method #(::<#ty>)* (#(#args),*))
+    }
+
+    /// The program's own combining function, as a closure that other cores can call. It holds the
+    /// file-scope variables that the function reads, and nothing else of the worker's.
+    fn combining(&self, call: &Call<LaneId>) -> TokenStream {
+        let values = call.args.iter().map(|arg| self.argument(arg));
+        let names = (0..call.args.len()).map(|index| self.word(&format!("__global{index}")));
+        let names = Vec::from_iter(names);
+        let args = rust!(self, __earlier, __later, #(#names,)*);
+        let call = self.call_on(rust!(self, __lane), call, args);
+        rust!(self, {
+            #(let #names = #values;)*
+            #[inline(always)] move |__lane, __me, __earlier, __later| #call
+        })
     }
 
     fn operand(&self, param: &Param, arg: &Arg, collective: &Collective) -> TokenStream {

@@ -48,7 +48,8 @@ impl Emitter<'_> {
                 rust!(self, let _ = &#value;)
             }
             LaneOp::Call(call) => {
-                let value = self.lane_call(call, Vec::new());
+                let args = call.args.iter().map(|arg| self.argument(arg));
+                let value = self.call_on(lane, call, rust!(self, #(#args,)*));
                 self.define(call.result, rust!(self, #value?))
             }
             LaneOp::Print(text) => {
@@ -67,17 +68,21 @@ impl Emitter<'_> {
         }
     }
 
-    /// A call that gives a `Result`, with `args` before its own. The lane comes last, since an
-    /// argument may use it too.
-    pub(super) fn lane_call(&self, call: &Call<LaneId>, mut args: Vec<TokenStream>) -> TokenStream {
-        args.extend(call.args.iter().map(|arg| self.argument(arg)));
-        let (lane, name) = (self.lane(), self.lane_name(call.function));
+    /// A call that gives a `Result`, with `args` that each end in a comma. The `lane` comes last,
+    /// since an argument may use it too.
+    pub(super) fn call_on(
+        &self,
+        lane: TokenStream,
+        call: &Call<LaneId>,
+        args: TokenStream,
+    ) -> TokenStream {
+        let name = self.lane_name(call.function);
         if !self.module[call.function].effects.recursive {
-            return rust!(self, #name(#(#args,)* #lane, __me));
+            return rust!(self, #name(#args #lane, __me));
         }
         let frame = self.frame_size(self.stacks.lane(call.function).own);
         let site = self.site(call.site);
-        rust!(self, #lane.recurse(#frame, __me, #site, |__lane| #name(#(#args,)* __lane, __me)))
+        rust!(self, #lane.recurse(#frame, __me, #site, |__lane| #name(#args __lane, __me)))
     }
 
     pub(super) fn argument(&self, arg: &Arg) -> TokenStream {

@@ -40,7 +40,13 @@ impl Emitter<'_> {
         let run = match (&region.reduction, strips) {
             (Some(reduction), _) => {
                 let combiner = self.word(&reduction.combiner.type_name());
-                rust!(self, fold(#site, __rt::#combiner, #outputs, #closure))
+                match reduction.skipping {
+                    Some(Skipping { deciding, rarity }) => {
+                        let test = self.mask_test(&region.mask_test(deciding), &operands);
+                        rust!(self, fold_active(#site, __rt::#combiner, #rarity, #test, #closure))
+                    }
+                    None => rust!(self, fold(#site, __rt::#combiner, #outputs, #closure)),
+                }
             }
             (None, Some((width, strips))) => {
                 let width = rust!(self, { __rt::strip_width(#width) });
@@ -66,6 +72,15 @@ impl Emitter<'_> {
             rust!(self, __totals.reduce(#at).await?),
         );
         rust!(self, let __totals = #zip; #finished #total)
+    }
+
+    /// The closure of `test`, which takes the `operands` of the region that it is a part of.
+    fn mask_test(&mut self, test: &Region, operands: &Operands) -> TokenStream {
+        let (_, _, scope) = self.region_operands(test, &self.module.usage(&test.lane_code()));
+        self.in_scope(scope, |this| {
+            let (body, term) = this.lane_code(test);
+            this.closure(rust!(this, __lane, &__me), operands, body, term)
+        })
     }
 
     /// The operands, the bindings of the scalars that the closure captures, and its scope.

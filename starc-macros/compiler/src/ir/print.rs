@@ -227,6 +227,9 @@ impl Printer<'_> {
             let (result, term) = (self.result(Some(it.result)), self.expr(&it.term));
             let (combiner, under) = (word(it.combiner), self.under(it.mask, it.site));
             parts.push(format!("{result}{combiner}({term}) {under}"));
+            parts.extend(it.skipping.map(|Skipping { deciding, rarity }| {
+                format!("skips the inactive after {deciding} sections, if at most 1 in {rarity} is active")
+            }));
         }
         if let Some(strips) = &region.strips {
             let body = self.block(&strips.body, Self::strip_op);

@@ -75,6 +75,16 @@ pub struct Reduction {
     pub term: Expr,
     pub combiner: Combiner,
     pub result: Var,
+    pub skipping: Option<Skipping>,
+}
+
+/// Leaves out the lanes outside a reduction's mask, on which its region has no effect.
+#[derive(Clone, Copy, Debug)]
+pub struct Skipping {
+    /// The mask is known after so many sections, and the rest are under it.
+    pub deciding: usize,
+    /// It pays where at most one lane in so many is active.
+    pub rarity: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -181,6 +191,16 @@ impl Stmt<WorkerOp> {
 }
 
 impl Region {
+    /// Its first `sections`, and a reduction of nothing under the same mask.
+    pub fn mask_test(&self, sections: usize) -> Self {
+        let mut test = self.clone();
+        test.sections.truncate(sections);
+        test.reduction
+            .iter_mut()
+            .for_each(|it| it.term = Expr::int(0));
+        test
+    }
+
     pub fn new(site: Site, sections: Vec<Section>) -> Self {
         Self {
             site,

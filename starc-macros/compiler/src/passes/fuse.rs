@@ -74,6 +74,7 @@ impl Fuser<'_> {
                 Arg::Shared(place) | Arg::Mutable(place) => self.module.load(place.clone()),
             },
             result,
+            skipping: None,
         })
     }
 

@@ -56,6 +56,8 @@ void f(pvar<int> *x) { *x = bits(*x); }";
         "void f(pvar<int> *x) { pvar<int> e = news(EAST, *x); *x += e + news(NORTH, e); }";
     a_divergent_loop_becomes_strips: form_strips,
         "void f(pvar<int> *n) { while (*n > 9) *n >>= 1; }";
+    a_masked_reduction_skips_inactive_lanes: skip_inactive,
+        "float f(pvar<int> label, pvar<float> p[4], int j) { float s; where (label == 3) s = reduce_sum(p[j]); return s; }";
     a_region_that_may_spin_yields_first: insert_yields,
         "void f(pvar<int> *n) { while (*n != 1) *n = 100 / *n; }";
     a_pvar_is_lent_if_nothing_can_fail_after_its_first_write: update_in_place,

@@ -1,9 +1,11 @@
 //! `rank`: each processor's position in the order of the values.
 
+mod buckets;
+
 use super::address::Space;
 use super::requests::Requests;
 use super::send::Delivery;
-use super::{At, Invocation, operand};
+use super::{At, FAST_PATHS, Invocation, operand};
 use crate::values::pvar::PvarRef;
 use crate::worker::swap::Message;
 use crate::{Element, Fault, Fixed, PvarBuf};
@@ -57,6 +59,9 @@ impl<T: Ranked> PvarRef<'_, T> {
     /// The position of each active lane's value among the active ones, with ties by address.
     pub async fn rank<'w>(self, at: At<'w, '_>) -> Result<PvarBuf<'w, i32>, Fault> {
         let ((call, mask), values) = (at.begin(), self.values);
+        if FAST_PATHS && !call.has_links() && call.share().lanes() >= 2 * buckets::BLOCK {
+            return buckets::ranks(call, mask, values);
+        }
         let key = |lane: usize| mask.is_active(lane).then(|| operand(values, lane).key());
         let sorted = Requests::by_key(call, call.share().lanes(), T::SIZE, key)?;
         let mut ranks = call.buffer(call.share().lanes())?;
