@@ -47,6 +47,7 @@ mod routing;
 mod shapes;
 mod shifts;
 mod slices;
+mod stencils;
 mod text;
 mod transfers;
 
@@ -68,8 +69,8 @@ macro_rules! conformance {
             arm_addresses arm_operands arm_steps arm_targets asynchronous balanced bins captures
             combining dialect divergence errors exchange exchange_scans functions global_members
             groups inactive_arguments indirection kernels large_arrays leds limits masks mixing
-            neighbours numbers published records references routing shapes shifts slices text
-            transfers);
+            neighbours numbers published records references routing shapes shifts slices stencils
+            text transfers);
     };
     (@topics $name:ident, $setups:expr, $run:path: $($topic:ident)*) => {
         mod $name {

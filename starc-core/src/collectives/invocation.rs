@@ -38,14 +38,21 @@ impl<'w, 'm> At<'w, 'm> {
     /// Every collective that uses the links calls this once, first.
     #[inline]
     pub(crate) fn begin(self) -> (Invocation<'w>, Mask<'m>) {
-        let Self { worker, site, mask } = self;
+        let worker = self.worker;
         if worker.launch.batching.in_member.get() {
             // The epoch is left to the replay, so that text sorts as it does with no batch.
             worker.begin_step();
         } else {
             worker.begin_collective();
         }
-        (Invocation { worker, site }, mask)
+        (self.invocation(), self.mask)
+    }
+
+    /// For work on the operands before the collective begins.
+    #[inline]
+    pub(crate) fn invocation(self) -> Invocation<'w> {
+        let Self { worker, site, .. } = self;
+        Invocation { worker, site }
     }
 }
 

@@ -1,8 +1,9 @@
 //! Telling a stencil's interior from its borders.
 //!
-//! In the interior every view is its source at a fixed distance, and is read in place. So a tile is
+//! In the interior every view is its source at a fixed distance, and is read in place. So the lanes are
 //! cut into runs that are interior, and short ones around the borders, which are gathered.
 
+use super::TILE;
 use crate::collectives::shifted::{LocalAxis, Shift, VIEWED_AXES};
 use crate::worker::Share;
 
@@ -67,24 +68,27 @@ impl Borders {
         }
     }
 
-    /// The length of the run at `start`, which is at most `most`. It ends on a multiple of `step`,
-    /// a power of two, so that it is whole vectors.
+    /// The length of the run at `start`, which is at most `most`, and a tile unless it is interior.
+    /// It ends on a multiple of `step`, a power of two, so that it is whole vectors.
     #[inline]
     pub(super) fn run(&self, share: &Share, start: usize, most: usize, step: usize) -> usize {
-        let mut end = start + most;
+        let (mut end, mut is_gathered) = (start + most, false);
         for (depth, axis) in self.axes(share) {
             let (before, position) = (self.before[depth], axis.position(start));
             if axis.block < before + self.after[depth] + SHORTEST_INTERIOR {
+                is_gathered = true;
                 continue;
             }
             let interior_end = start + self.clearance(depth, axis, position);
-            end = end.min(match interior_end & !(step - 1) {
-                _ if interior_end >= end => end,
-                aligned if aligned > start => aligned,
-                _ if position < before => (start + before - position).next_multiple_of(step),
-                _ => (start + axis.block - position + before).next_multiple_of(step),
-            });
+            let aligned = interior_end & !(step - 1);
+            if interior_end < end && aligned > start {
+                end = aligned;
+            } else if interior_end < end {
+                let next_block = if position < before { 0 } else { axis.block };
+                end = end.min((start + next_block + before - position).next_multiple_of(step));
+                is_gathered = true;
+            }
         }
-        end - start
+        (end - start).min(if is_gathered { TILE } else { most })
     }
 }

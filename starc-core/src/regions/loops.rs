@@ -22,11 +22,8 @@ impl<'w, I: Input> Zip<'w, I> {
             outputs,
             #[cfg_attr(inlining, inline(always))]
             move |lane, chunk, mut inputs, mut outputs| {
-                let zero = OpaqueZero::new();
-                for tile in chunk.tiles() {
-                    each_run(lane, tile, &mut inputs, &mut outputs, zero, code)?;
-                }
-                Ok(())
+                let (lanes, zero) = ((chunk.start, chunk.first, chunk.lanes), OpaqueZero::new());
+                each_run(lane, lanes, &mut inputs, &mut outputs, zero, code)
             },
         )
     }
@@ -54,7 +51,7 @@ impl<'w, I: Input> Zip<'w, I> {
     }
 }
 
-/// Runs `code` on a tile's lanes, in the runs that suit `inputs`, and removes them from `outputs`.
+/// Runs `code` on `width` lanes, in the runs that suit `inputs`, and removes them from `outputs`.
 #[cfg_attr(inlining, inline(always))]
 pub(super) fn each_run<I: Input, O: Output>(
     lane: &mut Lane<'_>,
@@ -65,15 +62,13 @@ pub(super) fn each_run<I: Input, O: Output>(
     code: impl Fn(&mut Lane<'_>, &Processor, &I::Item, O::Item) -> Result<O::Item, Fault> + Copy,
 ) -> Result<(), Fault> {
     let mut done = 0;
-    loop {
+    while done < width {
         let len = inputs.run(start + done, width - done);
         let run = (inputs.tile(start + done, len), outputs.take_tile(len));
         each_lane(lane, first.plus(done), len, run, zero, code)?;
         done += len;
-        if done == width {
-            return Ok(());
-        }
     }
+    Ok(())
 }
 
 /// Runs `code` on the `width` lanes of one run, whose first processor is `first`.

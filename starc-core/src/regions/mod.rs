@@ -7,6 +7,7 @@ mod borders;
 mod fold;
 mod forks;
 pub(crate) mod halves;
+mod indices;
 mod loops;
 mod operands;
 mod sharing;
@@ -17,6 +18,10 @@ mod tiles;
 mod zip;
 
 pub(crate) use forks::Forks;
+mod windows;
+mod zip;
+
+pub use indices::{IndexWindows, Indices};
 pub(crate) use operands::for_tuples;
 pub use operands::{ByMut, ByRef, ByValue, Input, Output, Split, Tile, Update, Write};
 pub use stencil::{Stencil, Windows};

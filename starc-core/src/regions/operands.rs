@@ -30,8 +30,8 @@ pub trait Input: Split {
         most
     }
 
-    /// The worker's lanes `start..start + width`. The optimiser can see the tile's length, so a
-    /// loop over it needs no bounds checks.
+    /// The worker's lanes `start..start + width`, which are at most a [`TILE`](super::TILE) or a
+    /// [run](Self::run). The optimiser can see their number, so a loop needs no bounds checks.
     fn tile(&mut self, start: usize, width: usize) -> Self::Tile<'_>;
 }
 

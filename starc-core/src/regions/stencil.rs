@@ -1,53 +1,49 @@
 //! The views that one region reads, a run of lanes at a time.
 //!
 //! A view is read in place where its lanes lie in a row, and is otherwise gathered into a window in
-//! the nearest cache. Views that differ only in which row they read overlap, and share one window.
+//! the nearest cache.
 
+use super::TILE;
 use super::borders::{Borders, Crossed};
 use super::operands::{Input, Split, Tile};
-use super::simd::vectorised;
+use super::windows::{self, Reading, lines};
 use crate::collectives::FAST_PATHS;
-use crate::collectives::shifted::{Fast, LocalAxis, Placement, Shift, ShiftedRef};
+use crate::collectives::shifted::{Fast, Placement, ShiftedRef};
 use crate::values::element::unrolled;
 use crate::worker::Share;
 use crate::{Element, Fault, PvarBuf, Site, Worker};
 
-/// Windows start on a cache line, so that no vector spans two.
-const LINE: usize = 64;
-
 /// `N` shifted pvars of one element type, with room to gather them in.
 pub struct Stencil<'w, 'a, T: Element, const N: usize> {
-    share: &'w Share,
-    sources: [ShiftedRef<'a, T>; N],
-    plan: Fast<([Reading; N], Borders)>,
+    views: Views<'w, 'a, T, N>,
     /// The windows of each chunk of the region.
     room: PvarBuf<'w, T>,
 }
 
 /// A [`Stencil`] as the input of a region. A lane gets an array of its `N` values.
 pub struct Windows<'s, T, const N: usize> {
-    views: Views<'s, T>,
+    views: &'s Views<'s, 's, T, N>,
     room: &'s mut [T],
 }
 
-/// A stencil's plan, whatever its number of views.
-#[derive(Clone, Copy)]
-struct Views<'s, T> {
-    share: &'s Share,
-    sources: &'s [ShiftedRef<'s, T>],
-    plan: Fast<(&'s [Reading], &'s Borders)>,
+/// A run of each view. They are cut to the `width` where they are read, so that the optimiser sees
+/// one length however many there are.
+pub struct Runs<'t, T, const N: usize> {
+    pub(super) views: [&'t [T]; N],
+    width: usize,
 }
 
-/// How a view is read away from the borders of the outer axes.
-#[derive(Clone, Copy, Default)]
-struct Reading {
-    /// To the row that it reads.
-    row: isize,
-    /// The first view that moves the same columns of the same values, and may share its window.
-    leader: usize,
-    /// In a leader, the least and the greatest `row` of those views, and their number.
-    rows: (isize, isize),
-    members: usize,
+struct Views<'w, 'a, T, const N: usize> {
+    share: &'w Share,
+    sources: [ShiftedRef<'a, T>; N],
+    plan: Fast<Plan<N>>,
+}
+
+struct Plan<const N: usize> {
+    readings: [Reading; N],
+    borders: Borders,
+    /// Whether every view is a shift, and so lies at a fixed distance in the interior.
+    has_interior: bool,
 }
 
 impl Worker {
@@ -58,20 +54,33 @@ impl Worker {
         site: Site,
         sources: [ShiftedRef<'a, T>; N],
     ) -> Result<Stencil<'_, 'a, T, N>, Fault> {
-        let (mut readings, mut borders) = ([Reading::default(); N], Borders::default());
-        let room = match FAST_PATHS.then(|| plan(&sources, &mut readings, &mut borders)) {
-            None | Some(0) => self.vacant(),
-            Some(moved) => {
-                let room = moved * lines::<T>(self.width()) + lines::<T>(1);
-                self.buffer(site, self.chunks() * room)?
-            }
+        let mut plan = Plan {
+            readings: [Reading::default(); N],
+            borders: Borders::default(),
+            has_interior: true,
         };
-        Ok(Stencil {
+        let mut moved = 0;
+        if FAST_PATHS {
+            windows::plan(&sources, &mut plan.readings);
+            for source in &sources {
+                moved += usize::from(!matches!(source.placement(), Placement::Plain));
+                match source.placement() {
+                    Placement::Plain => {}
+                    Placement::Shift(shift) => plan.borders.add(shift),
+                    Placement::Xor(_) | Placement::Lines(_) => plan.has_interior = false,
+                }
+            }
+        }
+        let room = match moved * lines::<T>(self.width()) {
+            0 => self.vacant(),
+            room => self.buffer(site, self.chunks() * (room + lines::<T>(1)))?,
+        };
+        let views = Views {
             share: &self.share,
             sources,
-            plan: Fast::new((readings, borders)),
-            room,
-        })
+            plan: Fast::new(plan),
+        };
+        Ok(Stencil { views, room })
     }
 }
 
@@ -79,53 +88,9 @@ impl<T: Element, const N: usize> Stencil<'_, '_, T, N> {
     /// Borrows the stencil for a region to read.
     #[inline]
     pub fn view(&mut self) -> Windows<'_, T, N> {
-        let views = Views {
-            share: self.share,
-            sources: &self.sources,
-            plan: (self.plan).map(|(readings, borders)| (&readings[..], borders)),
-        };
-        let room = &mut self.room;
+        let (views, room) = (&self.views, &mut self.room);
         Windows { views, room }
     }
-}
-
-/// `len` elements, rounded up to whole cache lines where the element's size allows.
-#[inline(always)]
-const fn lines<T>(len: usize) -> usize {
-    let line = LINE >> (size_of::<T>() | LINE).trailing_zeros();
-    len.next_multiple_of(line)
-}
-
-/// Returns how many of `sources` may need a window.
-fn plan<T>(
-    sources: &[ShiftedRef<'_, T>],
-    readings: &mut [Reading],
-    borders: &mut Borders,
-) -> usize {
-    let mut moved = 0;
-    for (index, source) in sources.iter().enumerate() {
-        moved += usize::from(!matches!(source.placement(), Placement::Plain));
-        let Placement::Shift(shift) = source.placement() else {
-            readings[index].leader = index;
-            continue;
-        };
-        borders.add(shift);
-        let is_alike = |other: &ShiftedRef<'_, T>| {
-            matches!(other.placement(), Placement::Shift(theirs) if shift.moves_columns_as(theirs))
-                && core::ptr::eq(source.values, other.values)
-        };
-        let (row, leader) = (shift.row_distance(), sources.iter().position(is_alike));
-        let leader = leader.unwrap_or(index);
-        readings[index] = Reading {
-            row,
-            leader,
-            rows: (row, row),
-            members: 0,
-        };
-        let Reading { rows, members, .. } = &mut readings[leader];
-        (*rows, *members) = ((rows.0.min(row), rows.1.max(row)), *members + 1);
-    }
-    moved
 }
 
 impl<T: Element, const N: usize> Split for Windows<'_, T, N> {
@@ -140,28 +105,48 @@ impl<T: Element, const N: usize> Split for Windows<'_, T, N> {
 impl<T: Element, const N: usize> Input for Windows<'_, T, N> {
     type Item = [T; N];
     type Tile<'t>
-        = [&'t [T]; N]
+        = Runs<'t, T, N>
     where
         Self: 't;
 
     #[inline(always)]
     fn run(&self, start: usize, most: usize) -> usize {
         let (share, step) = (self.views.share, lines::<T>(1).max(32));
-        let plan = self.views.plan.get();
-        plan.map_or(most, |(_, borders)| borders.run(share, start, most, step))
+        match self.views.plan.get() {
+            None => most,
+            Some(plan) if plan.has_interior => plan.borders.run(share, start, most, step),
+            Some(_) => most.min(TILE - start % TILE),
+        }
     }
 
     #[inline(always)]
-    fn tile(&mut self, start: usize, width: usize) -> [&[T]; N] {
-        let mut tiles = [&[][..]; N];
-        self.views.read(start, width, self.room, &mut tiles);
-        let mut cut = [&[][..]; N];
-        unrolled!(index < N => cut[index] = &tiles[index][..width]);
-        cut
+    fn tile(&mut self, start: usize, width: usize) -> Runs<'_, T, N> {
+        let mut views = [&[][..]; N];
+        self.views.read(start, width, self.room, &mut views);
+        Runs { views, width }
     }
 }
 
-impl<T: Element, const N: usize> Tile for [&[T]; N] {
+impl<'s, T: Element, const N: usize> Views<'_, 's, T, N> {
+    /// Sets each of `runs` to a slice that begins with its view's lanes `start..start + width`.
+    #[inline]
+    fn read(&'s self, start: usize, width: usize, room: &'s mut [T], runs: &mut [&'s [T]; N]) {
+        let Some(plan) = self.plan.get() else {
+            return unrolled!(index < N => runs[index] = &self.sources[index].values[start..]);
+        };
+        let crossed = plan.borders.crossed(self.share, start, width);
+        if crossed == Crossed::None && plan.has_interior {
+            for ((source, reading), run) in self.sources.iter().zip(&plan.readings).zip(runs) {
+                *run = &source.values[start.wrapping_add_signed(reading.distance)..];
+            }
+        } else {
+            let views = (&self.sources[..], &plan.readings[..]);
+            windows::fill(self.share, views, start..start + width, crossed, room, runs);
+        }
+    }
+}
+
+impl<T: Element, const N: usize> Tile for Runs<'_, T, N> {
     type Item = [T; N];
 
     #[inline(always)]
@@ -172,96 +157,6 @@ impl<T: Element, const N: usize> Tile for [&[T]; N] {
     #[inline(always)]
     fn load(&self, lane: usize, values: &mut [T; N]) {
         // An unoptimised build spends more on a turn of the loop than on the load.
-        unrolled!(index < N => values[index] = self[index][lane]);
-    }
-}
-
-impl<'s, T: Element> Views<'s, T> {
-    /// Sets each of `tiles` to a slice that begins with its view's lanes `start..start + width`.
-    #[inline]
-    fn read(&self, start: usize, width: usize, room: &'s mut [T], tiles: &mut [&'s [T]]) {
-        let Some(&(readings, borders)) = self.plan.get() else {
-            let tiles = tiles.iter_mut().zip(self.sources);
-            return tiles.for_each(|(tile, source)| *tile = &source.values[start..]);
-        };
-        let crossed = borders.crossed(self.share, start, width);
-        let mut is_complete = true;
-        for ((source, reading), tile) in self.sources.iter().zip(readings).zip(&mut *tiles) {
-            *tile = match source.placement() {
-                Placement::Shift(shift) if crossed != Crossed::Any => {
-                    let by = shift.offsets[0].distance as isize;
-                    let is_in_place = by == 0 || crossed == Crossed::None;
-                    let from = start.wrapping_add_signed(reading.row + by);
-                    source.values.get(from..).filter(|_| is_in_place)
-                }
-                _ => source.in_place(self.share, start, width),
-            }
-            .unwrap_or_default();
-            is_complete &= !tile.is_empty();
-        }
-        if !is_complete {
-            self.gather(readings, crossed, start..start + width, room, tiles);
-        }
-    }
-
-    /// Gives each of `tiles` that is still empty a window.
-    fn gather(
-        &self,
-        readings: &[Reading],
-        crossed: Crossed,
-        lanes: core::ops::Range<usize>,
-        room: &'s mut [T],
-        tiles: &mut [&'s [T]],
-    ) {
-        let (start, width) = (lanes.start, lanes.len());
-        let skip = room.as_ptr().align_offset(LINE);
-        let mut room = &mut room[if skip < lines::<T>(1) { skip } else { 0 }..];
-        let mut window = move |len: usize| {
-            let window;
-            (window, room) = core::mem::take(&mut room).split_at_mut(lines::<T>(len));
-            &mut window[..len]
-        };
-        let row = LocalAxis::new(self.share, 0);
-        vectorised(
-            #[inline(always)]
-            move || {
-                for (index, (source, reading)) in self.sources.iter().zip(readings).enumerate() {
-                    if !tiles[index].is_empty() {
-                        continue;
-                    }
-                    let shift: &Shift = match source.placement() {
-                        Placement::Shift(shift) if crossed != Crossed::Any => shift,
-                        _ => {
-                            let window = window(width);
-                            source.gather(self.share, start, window);
-                            tiles[index] = window;
-                            continue;
-                        }
-                    };
-                    let Reading { rows, members, .. } = readings[reading.leader];
-                    let spread = rows.1.abs_diff(rows.0);
-                    let is_shared = spread <= width * (members - 1);
-                    let (first, spread) = match is_shared {
-                        true => (rows.0, spread),
-                        false => (reading.row, 0),
-                    };
-                    let window = window(width + spread);
-                    shift.move_columns(
-                        row,
-                        source.values,
-                        start.wrapping_add_signed(first),
-                        window,
-                    );
-                    let window = &*window;
-                    tiles[index] = &window[reading.row.abs_diff(first)..];
-                    let later = if is_shared { index + 1 } else { tiles.len() };
-                    for (other, tile) in readings[later..].iter().zip(&mut tiles[later..]) {
-                        if other.leader == index {
-                            *tile = &window[other.row.abs_diff(first)..];
-                        }
-                    }
-                }
-            },
-        );
+        unrolled!(index < N => values[index] = self.views[index][..self.width][lane]);
     }
 }

@@ -50,6 +50,18 @@ impl Worker {
         Ok(())
     }
 
+    /// Whether to try a region in place of some gathers, which needs a flat worker with so many
+    /// `axes`. Text is sorted by the collectives before it, so the region counts as one if it is
+    /// `sure` to stand for any, and otherwise must not follow text.
+    #[inline]
+    pub fn attempt(&self, axes: usize, sure: bool) -> bool {
+        let is_able = self.share.is_flat() && self.share.shape.axes() as usize >= axes;
+        if is_able && sure {
+            self.begin_collective();
+        }
+        is_able && !self.launch.printing.get()
+    }
+
     /// Makes a `call` of a recursive function, whose frame takes `frame` bytes.
     pub async fn recurse<R>(
         &self,

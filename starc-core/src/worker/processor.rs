@@ -43,6 +43,41 @@ impl<'s> Processor<'s> {
         self.pid().wrapping_shr(dim as u32) & 1
     }
 
+    /// The row-major address that is `by` steps along `axis`, wrapping around.
+    #[inline(always)]
+    pub fn wrapped(self, axis: i32, by: i32) -> i32 {
+        self.moved(axis, by, |index, length| Some(index.rem_euclid(length)))
+    }
+
+    /// The same, but −1 past the border.
+    #[inline(always)]
+    pub fn bounded(self, axis: i32, by: i32) -> i32 {
+        self.moved(axis, by, |_, _| None)
+    }
+
+    /// The same, but the border's address past it.
+    #[inline(always)]
+    pub fn clamped(self, axis: i32, by: i32) -> i32 {
+        self.moved(axis, by, |index, length| Some(index.max(0).min(length - 1)))
+    }
+
+    /// `beyond` maps an index that is past the border, given the axis's length.
+    #[inline(always)]
+    fn moved(self, axis: i32, by: i32, beyond: impl Fn(i64, i64) -> Option<i64>) -> i32 {
+        let axis = self.shape.axis(axis);
+        let (own, length) = (
+            i64::from(axis.index(self.address)),
+            axis.length.get().into(),
+        );
+        let index = own + i64::from(by);
+        let index = Some(index)
+            .filter(|it| (0..length).contains(it))
+            .or_else(|| beyond(index, length));
+        index.map_or(-1, |index| {
+            self.pid() + (index - own) as i32 * axis.stride.get() as i32
+        })
+    }
+
     /// `dim`, if the machine has that dimension.
     #[inline]
     pub fn dimension(self, dim: i32, site: Site) -> Result<i32, Fault> {

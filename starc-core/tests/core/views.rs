@@ -4,7 +4,7 @@ use crate::cases::{Case, LAYOUTS, Random, Record, cases, rounds};
 use crate::cube::{SITE, mine, my_mask};
 use crate::model::{lines, neighbours, on_active};
 use starc_core::collectives::shifted::{Shifted, ShiftedRef};
-use starc_core::regions::{Input, TILE};
+use starc_core::regions::{Input, TILE, Tile};
 use starc_core::{Element, Fault, Layout, Mask, Worker};
 
 #[derive(Clone, Copy)]
@@ -127,7 +127,11 @@ fn read<T: Element, const N: usize>(
         let start = all.len();
         let tile = windows.run(start, tile.min(cx.lanes() - start));
         let tiles = windows.tile(start, tile);
-        all.extend((0..tile).map(|lane| tiles.map(|tile| tile[lane])));
+        for lane in 0..tile {
+            let mut values = tiles.blank();
+            tiles.load(lane, &mut values);
+            all.push(values);
+        }
     }
     Ok(all)
 }
@@ -266,6 +270,49 @@ fn views_that_share_a_window_are_each_read_right() {
             .map(|pid| expected.each_ref().map(|view| view[pid]))
             .collect();
         case.check("stencil", &read, &expected);
+    }
+}
+
+/// Long rows have an interior that is read in place, and short ones share windows.
+#[test]
+fn a_stencil_is_right_in_its_interior_and_at_every_border() {
+    let shapes: [&[usize]; 7] = [
+        &[3000],
+        &[7, 320],
+        &[6, 1101],
+        &[90, 24],
+        &[4, 5, 290],
+        &[3, 130, 3],
+        &[2, 2, 40, 2, 9],
+    ];
+    for (seed, shape) in (0..4 * rounds() as u64).flat_map(|seed| shapes.map(|it| (seed, it))) {
+        let mut case = Case::with_shape(seed, shape, 0);
+        let (values, axes) = (case.values::<i16>(1), shape.len() as i32);
+        let mut step = |axis: i32| {
+            let by = case.rng.i32(-2..=2) * [1, 1, 1, 5][case.rng.usize(..4)];
+            match seed % 4 {
+                0 => Step::Shift(axis, by, None),
+                1 => Step::Shift(axis, by, Some(-1)),
+                2 => Step::Clamped(axis, by),
+                _ => Step::Shift(axis, by, (by < 0).then_some(axis as i16)),
+            }
+        };
+        let (across, outer) = (step(axes - 1), (axes - 2).max(0));
+        let steps = [step(outer), step(outer), step(0), step(axes / 2)];
+        let moved = across.model(&case, &None, &values);
+        let views = steps.map(|step| step.model(&case, &None, &moved));
+        let expected = (0..values.len()).map(|pid| views.each_ref().map(|view| view[pid]));
+        let read = case.cube.run(async |cx| {
+            let moved = across
+                .apply(cx, Mask::All, mine(cx, &values).into())
+                .await?;
+            let mut views = Vec::new();
+            for step in steps {
+                views.push(step.apply(cx, Mask::All, moved.view()).await?);
+            }
+            read(cx, [0, 1, 2, 3].map(|at| views[at].view()), usize::MAX)
+        });
+        case.check("stencil", &read, &Vec::from_iter(expected));
     }
 }
 

@@ -60,13 +60,17 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         inline_loops if optimises;
         find_hops if optimises;
         merge_gets if optimises;
+        unroll_stencils if optimises;
+        unmask_shifts if optimises;
         fuse_regions if optimises;
+        index_sources if optimises;
         inline_for_strips if optimises;
         simplify_lanes if optimises;
         detach_reductions if optimises;
         remove_unreachable;
         plan_storage;
         read_shifts_in_place if optimises;
+        load_indices if optimises;
         form_strips if optimises;
         batch_polls if optimises;
         skip_inactive if optimises;

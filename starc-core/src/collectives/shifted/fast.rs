@@ -15,11 +15,6 @@ impl<T> Fast<T> {
     pub(crate) fn get(&self) -> Option<&T> {
         Some(&self.0)
     }
-
-    #[inline(always)]
-    pub(crate) fn map<'a, U>(&'a self, convert: impl FnOnce(&'a T) -> U) -> Fast<U> {
-        Fast(convert(&self.0))
-    }
 }
 
 #[cfg(not(tiling))]
@@ -34,9 +29,5 @@ impl<T> Fast<T> {
 
     pub(crate) fn get(&self) -> Option<&T> {
         None
-    }
-
-    pub(crate) fn map<'a, U>(&'a self, _: impl FnOnce(&'a T) -> U) -> Fast<U> {
-        Fast(core::marker::PhantomData)
     }
 }

@@ -1,7 +1,58 @@
-//! Reading a pvar that is the same all along an axis, and is stored once for each line.
+//! `broadcast` along an axis, whose result a flat worker stores once for each line.
 
+use super::{Fast, Placement, Shifted, ShiftedRef};
+use crate::collectives::At;
 use crate::geometry::Axis;
 use crate::regions::simd::{copy_near, vectorised};
+use crate::values::pvar::PvarRef;
+use crate::{Element, Fault};
+
+impl<T: Element> PvarRef<'_, T> {
+    /// See [`ShiftedRef::broadcast_along`].
+    #[inline]
+    pub fn broadcast_along<'w>(
+        self,
+        at: At<'w, '_>,
+        index: i32,
+        axis: i32,
+    ) -> impl Future<Output = Result<Shifted<'w, 'static, T>, Fault>> {
+        ShiftedRef::from(self).broadcast_along(at, index, axis)
+    }
+}
+
+impl<T: Element> ShiftedRef<'_, T> {
+    /// The value at `index` of each lane's line along `axis`. The result does not borrow `self`.
+    pub async fn broadcast_along<'w>(
+        self,
+        at: At<'w, '_>,
+        index: i32,
+        axis: i32,
+    ) -> Result<Shifted<'w, 'static, T>, Fault> {
+        let (call, share) = (at.invocation(), at.worker.share());
+        let source = Shifted::plain(call, self)?;
+        let is_valid =
+            (axis as u32) < share.shape.axes() && (index as u32) < share.shape.length(axis);
+        if !(share.is_flat() && is_valid) {
+            let spread = PvarRef::new(&source.values)
+                .along(axis)
+                .broadcast(at, index);
+            return Ok(Shifted::owned(call, spread.await?));
+        }
+        let ((call, mask), axis) = (at.begin(), share.shape.axis(axis));
+        let (stride, block) = (axis.stride.get() as usize, axis.block() as usize);
+        let mut picked = call.buffer::<T>(share.lanes() / block * stride)?;
+        let blocks = source.values[index as usize * stride..].chunks(block);
+        for (lines, block) in picked.chunks_mut(stride).zip(blocks) {
+            match lines {
+                [only] => *only = block[0],
+                _ => lines.copy_from_slice(&block[..stride]),
+            }
+        }
+        let mut view = Shifted::owned(call, picked);
+        view.placement = Fast::new(Placement::Lines(axis));
+        view.masked(mask)
+    }
+}
 
 /// The line along `axis` that `lane` is on, and how many lanes from it on are on the next lines.
 #[inline(always)]

@@ -67,13 +67,14 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
         }
     }
 
-    /// The values from lane `start` on, if `len` of them lie in a row.
+    /// The values from lane `start` on, if `len` of them lie in a row. A stencil finds that out
+    /// for all its shifts together.
     #[inline]
-    pub(crate) fn in_place(&self, share: &Share, start: usize, len: usize) -> Option<&'a [T]> {
+    pub(crate) fn in_place(&self, start: usize, len: usize) -> Option<&'a [T]> {
         let from = match self.placement() {
             Placement::Plain => start,
             Placement::Xor(offset) => xor::contiguous(*offset, start, len)?,
-            Placement::Shift(shift) => shift.contiguous(share, start, len)?,
+            Placement::Shift(_) => return None,
             Placement::Lines(axis) => lines::contiguous(*axis, start, len)?,
         };
         self.values.get(from..)

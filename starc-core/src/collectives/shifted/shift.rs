@@ -104,14 +104,15 @@ impl Shift {
             && (columns.border != Border::Edge(()) || self.edge == other.edge)
     }
 
-    /// Where lanes `start..start + len` read from, if that is one run of the worker's own.
-    #[inline]
-    pub(super) fn contiguous(&self, share: &Share, start: usize, len: usize) -> Option<usize> {
+    /// Where lanes `start..start + len` read from if no column moves, if that is one run of the
+    /// worker's own.
+    #[inline(always)]
+    pub(crate) fn rows(&self, share: &Share, start: usize, len: usize) -> Option<usize> {
         let mut from = start;
-        for (depth, offset) in self.offsets.iter().enumerate() {
+        for (depth, offset) in self.offsets.iter().enumerate().skip(1) {
             if offset.distance != 0 {
                 let piece = offset.piece(LocalAxis::new(share, depth), from);
-                let is_own = !(piece.crosses_border && depth > 0 && share.link_dims > 0);
+                let is_own = !piece.crosses_border || share.link_dims == 0;
                 from = piece.from.filter(|_| piece.len >= len && is_own)?;
             }
         }

@@ -2,8 +2,9 @@
 
 use super::{LargeStrip, Strip};
 use crate::Element;
+use crate::regions::indices::Indices;
 use crate::regions::operands::{ByRef, ByValue, Input, Output, for_tuples};
-use crate::regions::stencil::Windows;
+use crate::regions::stencil::{Runs, Windows};
 use crate::values::pvar::PvarRef;
 use crate::worker::mask::Active;
 
@@ -46,6 +47,15 @@ impl<'a, T: Element> StripInput for ByRef<'a, T> {
     }
 }
 
+impl StripInput for Indices<'_> {
+    type Strips<const W: usize> = Strip<i32, W>;
+
+    #[cfg_attr(inlining, inline(always))]
+    fn load_strips<const W: usize>(tile: &PvarRef<'_, i32>, base: usize) -> Strip<i32, W> {
+        Strip::load(tile.values, base)
+    }
+}
+
 impl<const MASKED: bool> StripInput for Active<'_, MASKED> {
     type Strips<const W: usize> = Strip<bool, W>;
 
@@ -62,9 +72,9 @@ impl<T: Element, const N: usize> StripInput for Windows<'_, T, N> {
     type Strips<const W: usize> = [Strip<T, W>; N];
 
     #[cfg_attr(inlining, inline(always))]
-    fn load_strips<const W: usize>(tile: &[&[T]; N], base: usize) -> Self::Strips<W> {
+    fn load_strips<const W: usize>(tile: &Runs<'_, T, N>, base: usize) -> Self::Strips<W> {
         let mut strips = [Strip::ZERO; N];
-        for (strip, values) in strips.iter_mut().zip(tile) {
+        for (strip, values) in strips.iter_mut().zip(tile.views) {
             *strip = Strip::load(values, base);
         }
         strips

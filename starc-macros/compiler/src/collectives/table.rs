@@ -65,6 +65,8 @@ table! {
     ShiftEdge:     One("shift"),                [AXIS, DISTANCE, SOURCE, EDGE],            Any,        Pvar(Element),   ActiveReceive, Cube, shift_or;
     ShiftClamped:  One("shift_clamped"),        [AXIS, DISTANCE, SOURCE],                  Any,        Pvar(Element),   ActiveReceive, Cube, shift_clamped;
     Broadcast:     One("broadcast"),            [SENDER, SOURCE],                          Any,        Scalar(Element), Unmasked,      Cube, broadcast;
+    /// `broadcast(i, v, along(axis))`, whose result regions can read as they read a shift's.
+    BroadcastAlong: Hidden,                     [SENDER, SOURCE, AXIS],                    Any,        Pvar(Element),   ActiveReceive, Cube, broadcast_along;
 
     ReduceSum:     One("reduce_sum"),           [OPERAND],                                 Combinable, Scalar(Element), ActiveGive,    Cube, reduce<Sum>;
     ReduceProduct: One("reduce_product"),       [OPERAND],                                 Combinable, Scalar(Element), ActiveGive,    Cube, reduce<Product>;

@@ -99,6 +99,16 @@ impl Emitter<'_> {
                 rust!(self, #lane.crc_errors(#args))
             }
             Operator::HasLinks => rust!(self, __cx.has_links()),
+            Operator::IsFlat => rust!(self, __cx.share().is_flat()),
+            Operator::IsUnmasked => rust!(self, (!__MASKED)),
+            Operator::Shifted(border) => {
+                let method = self.word(match border {
+                    Border::Wrap => "wrapped",
+                    Border::Edge => "bounded",
+                    Border::Clamp => "clamped",
+                });
+                rust!(self, __me.#method(#args))
+            }
         }
     }
 

@@ -61,7 +61,10 @@ impl Emitter<'_> {
             ..Scope::default()
         };
         let (mut params, mut args) = (Vec::new(), Vec::new());
-        let is_passed = |var: &Var| self.module[*var].storage != Storage::Worker;
+        let is_passed = |var: &Var| {
+            let variable = &self.module[*var];
+            variable.is_local() || matches!(variable.storage, Storage::Param(_))
+        };
         for var in usage.mentioned().filter(is_passed) {
             if let Some(mentions) = self.scope.undeclared.remove(&var) {
                 scope.undeclared.insert(var, mentions);

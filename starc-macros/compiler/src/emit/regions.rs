@@ -54,7 +54,11 @@ impl Emitter<'_> {
             }
             (None, None) => rust!(self, for_each(#outputs, #closure)),
         };
-        let mut zip = rust!(self, __rt::zip(__cx, #inputs) #printing.#run?);
+        let zip = rust!(self, __rt::zip(__cx, #inputs) #printing.#run);
+        let mut zip = match region.attempt {
+            Some(_) => rust!(self, __rt::tolerate(#zip, false)?),
+            None => rust!(self, #zip?),
+        };
         if !captures.is_empty() {
             zip = rust!(self, { #captures let __done = #zip; __done });
         }
@@ -62,6 +66,11 @@ impl Emitter<'_> {
         let results = stores.filter(|(var, _)| region.results.contains(var));
         let results = results.map(|(_, buffer)| self.name(*buffer));
         let finished = rust!(self, #(#results.finished();)*);
+        if let Some(attempt) = region.attempt {
+            let (axes, is_collective) = (attempt.least_axes, attempt.is_collective);
+            let failed = rust!(self, !__cx.attempt(#axes, #is_collective) || #zip);
+            return self.define(Some(attempt.failed), failed);
+        }
         let Some(reduction) = &region.reduction else {
             return rust!(self, #zip; #finished);
         };
@@ -99,12 +108,18 @@ impl Emitter<'_> {
                 true => rust!(self, mut #name),
                 false => rust!(self, #name),
             };
-            if !module[var].parallel {
+            if let Storage::Table(pvar) = module[var].storage {
+                let pvar = self.view(pvar);
+                captures.extend(rust!(self, let #name = &#pvar[..];));
+            } else if !module[var].parallel {
                 // The closure holds a copy of a small scalar, where no store can seem to change it.
                 let place = self.load(&module.place(var));
                 let borrow = (!is_small).then(|| rust!(self, &));
                 let is_plain = is_small && !self.scope.references.contains(&var);
                 captures.extend((!is_plain).then(|| rust!(self, let #name = #borrow #place;)));
+            } else if let Storage::Index(axis) = module[var].storage {
+                let indices = rust!(self, __cx.indices(#site, #axis)?.view());
+                operands.inputs.push((indices, binding.clone()));
             } else if module[var].storage == Storage::View {
                 let is_alike = |view: &(Var, _)| module[view.0].ty == module[var].ty;
                 match views.iter_mut().find(|it| is_alike(&it[0])) {

@@ -17,7 +17,7 @@ impl Emit for WorkerOp {
     fn defines(&self) -> Option<Var> {
         match self {
             Self::Scalar(op) => op.defines(),
-            Self::Region(region) => region.reduction.as_ref().map(|it| it.result),
+            Self::Region(region) => region.result(),
             Self::Collective(collective) => collective.result,
             Self::Call(_, call) => call.result,
             Self::Move(moved) => Some(moved.to),

@@ -79,13 +79,30 @@ pub enum Operator {
     CrcErrors,
     /// Whether any processor is on another worker.
     HasLinks,
+    /// Whether the worker is *flat*: it is the whole machine, in row-major order.
+    IsFlat,
+    /// Whether the function was called outside any `where`.
+    IsUnmasked,
+    /// On a flat worker, the address that is some steps along an axis, or −1 for an edge.
+    Shifted(Border),
+}
+
+/// What a shift gives past the border.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Border {
+    Wrap,
+    Edge,
+    Clamp,
 }
 
 impl Operator {
     /// Whether its result depends on which processor applies it.
     pub fn reads_address(self) -> bool {
-        use Operator::{AtBorder, AxisIndex, Coord, GridCol, GridRow, Pid};
-        matches!(self, Pid | Coord | GridRow | GridCol | AxisIndex | AtBorder)
+        use Operator::{AtBorder, AxisIndex, Coord, GridCol, GridRow, Pid, Shifted};
+        matches!(
+            self,
+            Pid | Coord | GridRow | GridCol | AxisIndex | AtBorder | Shifted(_)
+        )
     }
 }
 

@@ -120,6 +120,10 @@ pub enum Storage {
     Confined,
     /// The result of a shift, which is read from the shift's source and has no buffer.
     View,
+    /// All the values of this pvar, as a scalar array that only an [`Attempt`] reads.
+    Table(Var),
+    /// Each lane's index on this axis, which the runtime supplies. The grid's are −2 and −1.
+    Index(i32),
     Param(Passing),
     /// The worker's own: the entry mask or the LEDs.
     Worker,
@@ -252,6 +256,12 @@ impl Module {
             self[var].ty,
             Type::Array(_, Length::Open(_) | Length::Slice)
         ) && self.size_of(var) <= 32
+    }
+
+    /// Whether a region can read a shift of `var` in place. Larger values gain little by that, and
+    /// their tiles would not stay in the cache.
+    pub fn is_viewable(&self, var: Var) -> bool {
+        self.is_small(var) && self.size_of(var) <= 16
     }
 
     /// How each parameter of `function` is passed.

@@ -70,6 +70,8 @@ impl Printer<'_> {
     fn var(self, var: Var) -> String {
         match self.0[var].storage {
             Storage::Worker => self.0[var].name.clone(),
+            Storage::Index(axis) => format!("index({axis})"),
+            Storage::Table(pvar) => format!("all({})", self.var(pvar)),
             _ => format!("{}.{}", self.0[var].name, var.0),
         }
     }
@@ -237,7 +239,9 @@ impl Printer<'_> {
         }
         parts.extend((region.results.iter()).map(|var| format!("finish {}", self.var(*var))));
         let buffers = region.buffers.as_ref().map(|it| self.buffers(it));
-        format!("region {}{}", buffers.unwrap_or_default(), braced(parts))
+        let attempt = |it: Attempt| format!("{}attempt ", self.result(Some(it.failed)));
+        let head = region.attempt.map_or("region ".into(), attempt);
+        format!("{head}{}{}", buffers.unwrap_or_default(), braced(parts))
     }
 
     fn buffers(self, Buffers { loads, stores }: &Buffers) -> String {

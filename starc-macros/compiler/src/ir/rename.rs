@@ -1,6 +1,6 @@
-//! Replacing the variables of lane code.
+//! Replacing the variables of a piece of code.
 
-use super::{Arg, Expr, ExprKind, LaneOp, Place, Step, Stmt, StmtKind, Var};
+use super::*;
 
 /// Gives each variable's replacement.
 pub type Renaming<'a> = dyn FnMut(Var) -> Var + 'a;
@@ -37,32 +37,108 @@ impl Arg {
     }
 }
 
-impl Stmt<LaneOp> {
+impl<Id> Call<Id> {
+    fn rename(&mut self, renaming: &mut Renaming<'_>) {
+        self.args.iter_mut().for_each(|arg| arg.rename(renaming));
+        self.result = self.result.map(renaming);
+    }
+}
+
+impl Section {
     pub fn rename(&mut self, renaming: &mut Renaming<'_>) {
-        match &mut self.kind {
-            StmtKind::Do(LaneOp::Declare(var)) => *var = renaming(*var),
-            StmtKind::Do(LaneOp::Assign(place, value)) => {
+        self.mask = self.mask.map(&mut *renaming);
+        if let Some(Recovery { active, failed }) = &mut self.recovery {
+            (*active, *failed) = (renaming(*active), renaming(*failed));
+        }
+        self.body.iter_mut().for_each(|stmt| stmt.rename(renaming));
+    }
+}
+
+/// An operation whose variables can be replaced.
+pub trait Rename {
+    fn rename(&mut self, renaming: &mut Renaming<'_>);
+}
+
+impl Rename for LaneOp {
+    fn rename(&mut self, renaming: &mut Renaming<'_>) {
+        match self {
+            Self::Declare(var) => *var = renaming(*var),
+            Self::Assign(place, value) => {
                 place.rename(renaming);
                 value.rename(renaming);
             }
-            StmtKind::Do(LaneOp::Call(call)) => {
-                call.args.iter_mut().for_each(|arg| arg.rename(renaming));
-                call.result = call.result.map(&mut *renaming);
+            Self::Eval(value) => value.rename(renaming),
+            Self::Call(call) => call.rename(renaming),
+            Self::Print(text) => text.args.iter_mut().for_each(|arg| arg.rename(renaming)),
+            Self::Fail(..) | Self::Poll(..) | Self::ClearErrors => {}
+        }
+    }
+}
+
+/// For code whose regions are not yet fused, nor their storage planned.
+impl Rename for WorkerOp {
+    fn rename(&mut self, renaming: &mut Renaming<'_>) {
+        match self {
+            Self::Scalar(op) => op.rename(renaming),
+            Self::Region(region) => region
+                .sections
+                .iter_mut()
+                .for_each(|it| it.rename(renaming)),
+            Self::Collective(it) => {
+                it.args.iter_mut().for_each(|arg| arg.rename(renaming));
+                it.function
+                    .iter_mut()
+                    .for_each(|call| call.rename(renaming));
+                it.mirror
+                    .iter_mut()
+                    .for_each(|place| place.rename(renaming));
+                (it.mask, it.result) = (renaming(it.mask), it.result.map(renaming));
             }
-            StmtKind::Do(LaneOp::Print(text)) => {
+            Self::Call(mask, call) => {
+                *mask = renaming(*mask);
+                call.rename(renaming);
+            }
+            Self::Print(mask, text) => {
+                *mask = renaming(*mask);
                 text.args.iter_mut().for_each(|arg| arg.rename(renaming));
             }
-            StmtKind::Do(LaneOp::Eval(value))
-            | StmtKind::If(value, ..)
-            | StmtKind::Return(Some(value)) => value.rename(renaming),
-            StmtKind::Do(LaneOp::Fail(..) | LaneOp::Poll(..) | LaneOp::ClearErrors)
-            | StmtKind::Loop(..)
-            | StmtKind::Block(..)
-            | StmtKind::Break(_)
-            | StmtKind::Return(None) => {}
+            Self::Move(it) => (it.to, it.from) = (renaming(it.to), renaming(it.from)),
+            Self::Free(var) => *var = renaming(*var),
+            Self::OpenBatch(_) | Self::RunBatch | Self::Poll(..) | Self::Yield(_) => {}
+        }
+    }
+}
+
+impl<Op: Rename> Stmt<Op> {
+    pub fn rename(&mut self, renaming: &mut Renaming<'_>) {
+        match &mut self.kind {
+            StmtKind::Do(op) => op.rename(renaming),
+            StmtKind::If(value, ..) | StmtKind::Return(Some(value)) => value.rename(renaming),
+            _ => {}
         }
         for inner in self.blocks_mut().into_iter().flatten() {
             inner.rename(renaming);
         }
+    }
+}
+
+impl Module {
+    /// Marks the expressions of `stmt` that vary, once a pvar has replaced a scalar.
+    pub fn update_varying(&self, stmt: &mut Stmt<LaneOp>) {
+        for operand in stmt.operands_mut() {
+            match operand {
+                Operand::Value(value) => self.update_varying_in(value),
+                Operand::Place(place) => {
+                    (place.indices_mut().into_iter()).for_each(|it| self.update_varying_in(it));
+                }
+            }
+        }
+        (stmt.blocks_mut().into_iter().flatten()).for_each(|inner| self.update_varying(inner));
+    }
+
+    fn update_varying_in(&self, expr: &mut Expr) {
+        (expr.operands_mut().into_iter()).for_each(|inner| self.update_varying_in(inner));
+        expr.varying |= expr.operands().iter().any(|inner| inner.varying)
+            || matches!(&expr.kind, ExprKind::Load(place) if self[place.var].parallel);
     }
 }

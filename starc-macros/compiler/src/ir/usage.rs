@@ -112,6 +112,9 @@ impl Walker<'_> {
         if !self.usage.killed.contains(&var) {
             self.usage.exposed.insert(var);
         }
+        if let Storage::Table(pvar) = self.module[var].storage {
+            self.read(pvar);
+        }
     }
 
     fn update(&mut self, var: Var) {
@@ -214,8 +217,10 @@ impl<Op: Code> Code for Stmt<Op> {
             StmtKind::If(test, then, otherwise) => {
                 walker.usage.branches += 1;
                 test.walk(walker);
-                walker.conditional(|walker| then.walk(walker));
-                walker.conditional(|walker| otherwise.walk(walker));
+                let first = Vars::from_iter(walker.conditional(|walker| then.walk(walker)));
+                let second = walker.conditional(|walker| otherwise.walk(walker));
+                let both = second.into_iter().filter(|var| first.contains(var));
+                both.for_each(|var| walker.kill(var));
             }
             StmtKind::Loop(label, body) | StmtKind::Block(label, body) => {
                 walker.usage.loops += usize::from(matches!(self.kind, StmtKind::Loop(..)));
@@ -353,7 +358,7 @@ impl Code for Region {
         } else {
             self.lane_code().walk(walker);
         }
-        walker.result(self.reduction.as_ref().map(|it| it.result));
+        walker.result(self.result());
     }
 }
 

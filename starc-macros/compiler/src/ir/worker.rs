@@ -39,6 +39,8 @@ pub struct Region {
     pub sections: Vec<Section>,
     /// A reduction that follows at once, so that its terms are never stored.
     pub reduction: Option<Reduction>,
+    /// Present if it may not run, or not to its end.
+    pub attempt: Option<Attempt>,
     /// Which pvars come from and go to memory, once storage is planned. The rest are lane-local.
     pub buffers: Option<Buffers>,
     /// The same work as `sections`, for lanes that run in step.
@@ -47,6 +49,19 @@ pub struct Region {
     pub results: Vars,
     /// Why it has no strips, if it would need them to vectorise.
     pub obstacle: Option<(Span, Obstacle)>,
+}
+
+/// A region that does the work of some gathers by indexing, and so runs only on a flat worker.
+/// A fault ends it, and is no error.
+#[derive(Clone, Copy, Debug)]
+pub struct Attempt {
+    /// The axes that the machine must have.
+    pub least_axes: usize,
+    /// Whether the gathers are sure to run, and so to separate the text before and after them.
+    pub is_collective: bool,
+    /// Set unless every lane has run to its end. What the region writes is then undefined, or is
+    /// as before if no lane has run.
+    pub failed: Var,
 }
 
 /// Lane code under a mask.
@@ -206,11 +221,18 @@ impl Region {
             site,
             sections,
             reduction: None,
+            attempt: None,
             buffers: None,
             strips: None,
             results: Vars::new(),
             obstacle: None,
         }
+    }
+
+    /// The scalar that it sets.
+    pub fn result(&self) -> Option<Var> {
+        let total = self.reduction.as_ref().map(|it| it.result);
+        total.or(self.attempt.map(|it| it.failed))
     }
 }
 
@@ -243,6 +265,11 @@ impl Collective {
     /// Each operand, with its parameter.
     pub fn operands(&self) -> impl Iterator<Item = (&'static Param, &Arg)> {
         self.operation.row().operands(self.grouping).zip(&self.args)
+    }
+
+    /// Whether its result, as a view, reads its source. A line's value is copied, once a line.
+    pub fn lends_source(&self) -> bool {
+        self.operation != Operation::BroadcastAlong
     }
 
     /// The pvar that it only shifts, if it is of that kind.

@@ -2,7 +2,7 @@
 
 use super::instances::{Argument, Form};
 use super::{Lanes, Lowerer, Name, has_effects};
-use crate::collectives::{MaskRule, Param, ParamKind, Role};
+use crate::collectives::{Grouping, Groups, MaskRule, Operation, Param, ParamKind, Role};
 use crate::ir::*;
 use crate::tree::{self, FunctionId};
 
@@ -38,6 +38,10 @@ impl Lowerer<'_> {
         } else if !self.is_in_arm() {
             // A marker only keeps the arms of a balanced `if` in step.
             return Expr::zero(Type::Void);
+        }
+        if (op.operation, op.grouping.groups) == (Operation::Broadcast, Some(Groups::Along)) {
+            (collective.operation, collective.grouping) =
+                (Operation::BroadcastAlong, Grouping::default());
         }
         collective.function = op.function.map(|id| self.combining(id, collective.site));
         if whole.ty != Type::Void && batching != Batching::Posted {

@@ -108,10 +108,11 @@ impl Search<'_> {
         let is_new = |(var, buffer): (&Var, &Var)| {
             self.module[*buffer].is_local() && !(var == buffer && buffers.loads.contains(var))
         };
-        let is_view = |var: &Var| self.module[*var].storage == Storage::View;
+        let has_window =
+            |var: &Var| matches!(self.module[*var].storage, Storage::View | Storage::Index(_));
         region.reduction.is_some()
             || buffers.stores.iter().any(is_new)
-            || buffers.loads.iter().any(is_view)
+            || buffers.loads.iter().any(has_window)
     }
 
     /// Whether lane code has no fault or text, and calls only functions that end soon and are safe too.

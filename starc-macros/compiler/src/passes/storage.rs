@@ -129,7 +129,7 @@ impl Planner<'_> {
             .buffers
             .as_ref()
             .is_some_and(|it| it.stores.is_empty())
-            && region.reduction.is_none()
+            && region.result().is_none()
             && !usage.is_observable()
             && usage.loops == 0
             && usage.lane_calls.is_empty()

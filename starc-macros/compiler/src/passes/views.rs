@@ -6,15 +6,13 @@
 
 use crate::ir::*;
 
-/// Larger elements gain little from a view, and their tiles would not stay in the cache.
-const LARGEST_VIEWED: u64 = 16;
-
 /// The statements that a view may last. A back end cannot cut them apart, so they must be few.
-const LONGEST_VIEW: usize = 160;
+const LONGEST_VIEW: usize = 256;
 
 struct View {
     var: Var,
-    source: Var,
+    /// The pvar that it borrows.
+    source: Option<Var>,
     /// The position of the shift.
     start: usize,
     /// That of the `Free` of `var`.
@@ -42,6 +40,10 @@ fn freed(stmt: &Stmt<WorkerOp>) -> Option<Var> {
     }
 }
 
+fn borrowed(shift: &Collective) -> Option<Var> {
+    shift.shifted().filter(|_| shift.lends_source())
+}
+
 fn find_view(
     module: &Module,
     block: &[Stmt<WorkerOp>],
@@ -50,23 +52,24 @@ fn find_view(
     start: usize,
 ) -> Option<View> {
     let shift = block[start].collective()?;
-    let (var, source) = shift.result.zip(shift.shifted())?;
+    let (var, _) = shift.result.zip(shift.shifted())?;
+    let source = borrowed(shift);
     let mut following = start + 1..block.len().min(start + LONGEST_VIEW);
     let free = following.find(|at| freed(&block[*at]) == Some(var))?;
     let last_reader = (start..free).rfind(|at| usages[*at].mentions.contains_key(&var))?;
     let children = (later.iter().rev()).take_while(|it| it.start < free);
-    let end = (children.filter(|it| it.source == var)).fold(last_reader, |end, it| end.max(it.end));
+    let end =
+        (children.filter(|it| it.source == Some(var))).fold(last_reader, |end, it| end.max(it.end));
     let allows = |at: usize| {
         let (stmt, usage) = (&block[at], &usages[at]);
-        let keeps_source = !usage.writes.contains(&source)
+        let keeps_source = source.is_none_or(|source| !usage.writes.contains(&source))
             || freed(stmt).is_some()
             || (at == end && stmt.region().is_some());
         let reads_in_place =
             at >= free || (!usage.writes.contains(&var) && can_read(module, stmt, var));
         keeps_source && reads_in_place && usage.exits.is_empty()
     };
-    let is_viewable = module.is_small(var) && module.size_of(var) <= LARGEST_VIEWED;
-    (is_viewable && (start + 1..=end).all(allows)).then_some(View {
+    (module.is_viewable(var) && (start + 1..=end).all(allows)).then_some(View {
         var,
         source,
         start,
@@ -103,7 +106,7 @@ fn apply(module: &mut Module, block: Block<WorkerOp>, mut views: Vec<View>) -> B
         };
         rename_reads(&mut stmt, &mut renaming);
         let is_borrowed =
-            |open: &[(View, Var)], var| open.iter().any(|(view, _)| view.source == var);
+            |open: &[(View, Var)], var| open.iter().any(|(view, _)| view.source == Some(var));
         let mut moves = Vec::new();
         if let Some(Buffers { stores, .. }) = stmt.region_mut().and_then(|it| it.buffers.as_mut()) {
             for (&to, buffer) in stores
@@ -126,7 +129,7 @@ fn apply(module: &mut Module, block: Block<WorkerOp>, mut views: Vec<View>) -> B
         {
             let name = module.add_like(view.var);
             module[name].storage = Storage::View;
-            (shift.result, view.source) = (Some(name), shift.shifted().unwrap_or(view.source));
+            (shift.result, view.source) = (Some(name), borrowed(shift));
             replaced_frees.push(view.free);
             open.push((view, name));
         }

@@ -46,6 +46,17 @@ void f(pvar<int> *x) { *x = bits(*x); }";
         "void f(pvar<int> *x, int j) { pvar<int> p = pid() ^ j; while (j--) *x += get(p, *x); }";
     gets_from_one_address_merge: merge_gets,
         "void f(pvar<int> p, pvar<int> *x, pvar<double> *y) { *x = get(p, *x); *y = get(p, *y + 1); }";
+    loops_and_helpers_of_shifts_unroll: unroll_stencils,
+        "static pvar<int> at(pvar<int> x, int by) { return shift(0, by, shift(1, 1, x)); }
+pvar<int> f(pvar<int> x, const int w[2]) { pvar<int> s; for (int i = 0; i < 2; i++) s += w[i] * at(x, i); return s; }";
+    a_shift_that_only_its_where_reads_loses_the_mask: unmask_shifts,
+        "void f(pvar<int> *x, pvar<int> y) { where (y) *x = news(EAST, news(NORTH, y)); }";
+    a_loop_of_gets_becomes_indexing: index_sources,
+        "void f(pvar<int> *x, pvar<int> y, int n) { for (int i = 0; i < n; i++) *x += get(pid() + i, y); }";
+    an_element_is_shifted_by_indexing: index_sources,
+        "void f(pvar<int> *x, pvar<int> a[16]) { *x = news(EAST, a[3], 0); }";
+    indices_are_loaded: load_indices,
+        "void f(pvar<int> *x) { *x = grid_row() + axis_index(0) * axis_index(2); }";
     local_work_and_its_reduction_fuse: fuse_regions,
         "int f(pvar<int> x) { pvar<int> y = x * x; y += 1; return reduce_max(y); }";
     dead_code_goes: remove_unreachable,

@@ -223,6 +223,9 @@ impl Simplify for WorkerOp {
                     simplifier.section(section, facts);
                 }
                 (region.reduction.iter()).for_each(|it| facts.set(it.result, None));
+                if region.attempt.is_some() {
+                    facts.forget(&simplifier.module.usage(&**region).writes);
+                }
             }
             _ => {
                 let writes = simplifier.module.usage(self).writes;

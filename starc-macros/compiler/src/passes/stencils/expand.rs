@@ -1,0 +1,246 @@
+//! Running a block's control flow at compile time, which leaves straight code.
+
+use super::constants::Constants;
+use crate::ir::*;
+use crate::source::Span;
+use std::collections::BTreeMap;
+
+/// The most shifts, and the most statements of any kind, that one loop or call may run.
+const MOST_SHIFTS: usize = 162;
+const MOST_STEPS: usize = 2000;
+
+/// A run of statements as straight code.
+#[derive(Default)]
+pub struct Expansion {
+    out: Block<WorkerOp>,
+    constants: Constants,
+    /// Whether it differs from the run by a loop or a call.
+    has_gained: bool,
+}
+
+/// How a statement ended.
+#[derive(PartialEq)]
+enum Flow {
+    Next,
+    Break(Label),
+    Return,
+}
+
+/// Expands one statement of a run.
+struct Expander<'e> {
+    module: &'e mut Module,
+    bodies: &'e [Block<WorkerOp>],
+    constants: Constants,
+    out: Block<WorkerOp>,
+    steps: usize,
+    /// The mask, the result and the site of each call that is being inlined.
+    calls: Vec<(Var, Option<Var>, Site)>,
+}
+
+impl Expansion {
+    /// Adds `stmt` if it can fuse with a stencil, or holds one.
+    pub fn add(
+        &mut self,
+        module: &mut Module,
+        bodies: &[Block<WorkerOp>],
+        stmt: &Stmt<WorkerOp>,
+    ) -> bool {
+        let is_plain = match &stmt.kind {
+            StmtKind::Do(WorkerOp::Scalar(_) | WorkerOp::Region(_)) => true,
+            StmtKind::Do(WorkerOp::Collective(it)) if can_fuse(module, it) => true,
+            StmtKind::Loop(..) if module.usage(stmt).parallel_steps > 0 => false,
+            StmtKind::Do(WorkerOp::Call(_, call)) if gains_by_inlining(module, bodies, call) => {
+                false
+            }
+            _ => return false,
+        };
+        if is_plain {
+            let mut stmt = stmt.clone();
+            if let StmtKind::Do(WorkerOp::Scalar(LaneOp::Assign(_, value))) = &mut stmt.kind
+                && !module.usage(&*value).faults
+            {
+                self.constants.apply(module, value);
+            }
+            self.constants.learn(module, &stmt);
+            self.out.push(stmt);
+            return true;
+        }
+        let mut expander = Expander {
+            module,
+            bodies,
+            constants: self.constants.clone(),
+            out: Block::new(),
+            steps: 0,
+            calls: Vec::new(),
+        };
+        if expander.stmt(stmt) != Some(Flow::Next) || !is_stencil(expander.module, &expander.out) {
+            return false;
+        }
+        self.out.extend(expander.out);
+        (self.constants, self.has_gained) = (expander.constants, true);
+        true
+    }
+
+    /// The straight code, and the conditions under which it does what the run does.
+    pub fn finish(self) -> Option<(Block<WorkerOp>, Vec<Expr>)> {
+        self.has_gained
+            .then_some((self.out, self.constants.assumed))
+    }
+}
+
+/// Whether it is a shift or gives a scalar. A view may last across those.
+fn can_fuse(module: &Module, collective: &Collective) -> bool {
+    (collective.result).is_some_and(|it| collective.shifted().is_some() || !module[it].parallel)
+}
+
+/// A callee unrolls its own loops, unless their bounds are arguments.
+fn gains_by_inlining(module: &Module, bodies: &[Block<WorkerOp>], call: &Call<WorkerId>) -> bool {
+    let is_constant = |arg: &Arg| matches!(arg, Arg::Value(value) if value.as_int().is_some());
+    let is_loop = |stmt: &Stmt<WorkerOp>| matches!(stmt.kind, StmtKind::Loop(..));
+    module[call.function].import.is_none()
+        && (call.args.iter().any(is_constant)
+            || !bodies[call.function.0]
+                .iter()
+                .any(|stmt| stmt.any(&mut &is_loop)))
+}
+
+/// Whether `code` has shifts, none of which waits for a value that its regions compute.
+fn is_stencil(module: &Module, code: &[Stmt<WorkerOp>]) -> bool {
+    let (mut computed, mut shifts) = (Vars::new(), 0);
+    for stmt in code {
+        for section in stmt.region().into_iter().flat_map(|it| &it.sections) {
+            let copied = section
+                .as_assignment()
+                .and_then(|(_, value)| value.as_var());
+            if !section.only_declares() && copied.is_none_or(|var| computed.contains(&var)) {
+                computed.extend(module.usage(section).writes);
+            }
+        }
+        if let Some(source) = stmt.collective().and_then(Collective::shifted) {
+            if computed.contains(&source) || !module.is_viewable(source) {
+                return false;
+            }
+            shifts += 1;
+        }
+    }
+    (1..=MOST_SHIFTS).contains(&shifts)
+}
+
+impl Expander<'_> {
+    fn block(&mut self, block: &[Stmt<WorkerOp>]) -> Option<Flow> {
+        for stmt in block {
+            match self.stmt(stmt)? {
+                Flow::Next => {}
+                jump => return Some(jump),
+            }
+        }
+        Some(Flow::Next)
+    }
+
+    /// `None` if it does more than shifts and local work, or its path depends on the data.
+    fn stmt(&mut self, stmt: &Stmt<WorkerOp>) -> Option<Flow> {
+        self.steps += 1;
+        match &stmt.kind {
+            _ if self.steps > MOST_STEPS => None,
+            StmtKind::Do(WorkerOp::Poll(..)) => Some(Flow::Next),
+            StmtKind::Do(WorkerOp::Call(mask, call)) => self.inline(*mask, call, stmt.span),
+            StmtKind::Do(op) => self.op(op.clone(), stmt.span).map(|()| Flow::Next),
+            StmtKind::If(test, then, otherwise) => {
+                let mut test = test.clone();
+                self.constants.apply(self.module, &mut test);
+                self.block(if test.as_int()? == 1 { then } else { otherwise })
+            }
+            StmtKind::Loop(label, body) | StmtKind::Block(label, body) => loop {
+                match self.block(body)? {
+                    Flow::Next if matches!(stmt.kind, StmtKind::Loop(..)) && !body.is_empty() => {}
+                    Flow::Break(to) if to == *label => return Some(Flow::Next),
+                    flow => return Some(flow),
+                }
+            },
+            StmtKind::Break(label) => Some(Flow::Break(*label)),
+            StmtKind::Return(value) => {
+                let &(_, result, _) = self.calls.last()?;
+                if let Some((result, value)) = result.zip(value.clone()) {
+                    self.initialise(result, value, stmt.span)?;
+                }
+                Some(Flow::Return)
+            }
+        }
+    }
+
+    fn op(&mut self, mut op: WorkerOp, span: Span) -> Option<()> {
+        let (module, constants) = (&*self.module, &mut self.constants);
+        match &mut op {
+            WorkerOp::Scalar(op) => {
+                let operands = op.operands_mut().into_iter();
+                operands.for_each(|operand| constants.apply_to_operand(module, operand));
+            }
+            WorkerOp::Region(region) => {
+                for section in &mut region.sections {
+                    constants.apply_to_code(module, &mut section.body);
+                }
+                // Fused, the turns would fault and print lane by lane, and not turn by turn.
+                if module.usage(&**region).is_observable() {
+                    return None;
+                }
+            }
+            WorkerOp::Collective(shift) if shift.result.and(shift.shifted()).is_some() => {
+                for arg in &mut shift.args {
+                    if let Arg::Value(value) = arg {
+                        constants.apply(module, value);
+                    }
+                }
+            }
+            _ => return None,
+        }
+        let stmt = op.at(span);
+        constants.learn(module, &stmt);
+        self.out.push(stmt);
+        Some(())
+    }
+
+    /// Gives `var` a new life, with `value` on the lanes that run the latest call.
+    fn initialise(&mut self, var: Var, value: Expr, span: Span) -> Option<()> {
+        let &(mask, _, site) = self.calls.last()?;
+        let store = LaneOp::Assign(self.module.place(var), value);
+        for (op, mask) in [(LaneOp::Declare(var), None), (store, Some(mask))] {
+            let op = match self.module[var].parallel {
+                true => WorkerOp::region(site, Section::new(mask, vec![op.at(span)])),
+                false => WorkerOp::Scalar(op),
+            };
+            self.op(op, span)?;
+        }
+        Some(())
+    }
+
+    fn inline(&mut self, mask: Var, call: &Call<WorkerId>, span: Span) -> Option<Flow> {
+        let callee = &self.module[call.function];
+        if callee.import.is_some() || callee.effects.recursive {
+            return None;
+        }
+        let mut names = BTreeMap::from([(Var::ENTRY_MASK, mask), (Var::LEDS, Var::LEDS)]);
+        self.calls.push((mask, call.result, call.site));
+        for (param, arg) in callee.params.clone().into_iter().zip(&call.args) {
+            let name = match arg {
+                Arg::Shared(place) | Arg::Mutable(place) => place.as_var()?,
+                Arg::Value(value) => {
+                    let copy = self.module.add_like(param);
+                    self.initialise(copy, value.clone(), span)?;
+                    copy
+                }
+            };
+            names.insert(param, name);
+        }
+        let mut body = self.bodies[call.function.0].clone();
+        for stmt in &mut body {
+            stmt.rename(&mut |var| {
+                *names
+                    .entry(var)
+                    .or_insert_with(|| self.module.add_like(var))
+            });
+        }
+        self.block(&body)?;
+        self.calls.pop();
+        Some(Flow::Next)
+    }
+}

@@ -1,0 +1,53 @@
+//! Frees a shift from its `where`, if only the lanes inside that read its result.
+//!
+//! Under a mask, a shift must copy its values to give the inactive lanes zero, and must wait for the
+//! region that computes the mask. Its messages are the same without one.
+
+use crate::collectives::Operation;
+use crate::ir::*;
+
+pub fn unmask_shifts(module: &mut Module) {
+    module.rewrite(|module, body| {
+        let mentions = module.usage(&body[..]).mentions;
+        rewrite_blocks(body, &mut |mut block| {
+            let mut rest = &mut block[..];
+            while let Some((stmt, later)) = rest.split_first_mut() {
+                if let Some(shift) = stmt.collective_mut().filter(|it| is_masked_shift(it))
+                    && let Some(result) = shift.result
+                    && is_read_under(module, later, (result, mentions[&result] - 1), shift.mask)
+                {
+                    shift.mask = Var::ENTRY_MASK;
+                }
+                rest = later;
+            }
+            block
+        })
+    });
+}
+
+/// A hop is left out, since only its inactive lanes may lack a neighbour.
+fn is_masked_shift(collective: &Collective) -> bool {
+    (collective.mask != Var::ENTRY_MASK && collective.shifted().is_some())
+        && !matches!(collective.operation, Operation::Nbr | Operation::GetXor)
+}
+
+/// Whether `block` reads `var` so many times under `mask`, before anything changes the mask.
+fn is_read_under(
+    module: &Module,
+    block: &[Stmt<WorkerOp>],
+    (var, mut reads): (Var, usize),
+    mask: Var,
+) -> bool {
+    for stmt in block {
+        let usage = module.usage(stmt);
+        if reads == 0 || usage.writes.contains(&mask) || usage.writes.contains(&var) {
+            break;
+        }
+        let sections = stmt.region().into_iter().flat_map(|it| &it.sections);
+        let masked = sections.filter(|it| it.mask == Some(mask));
+        reads -= masked
+            .filter_map(|it| module.usage(it).mentions.remove(&var))
+            .sum::<usize>();
+    }
+    reads == 0
+}
