@@ -15,7 +15,6 @@ pub mod simd;
 mod stencil;
 mod strips;
 mod tiles;
-mod zip;
 
 pub(crate) use forks::Forks;
 mod windows;

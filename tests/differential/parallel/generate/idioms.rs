@@ -108,4 +108,36 @@ impl Generator {
             })]
         })
     }
+
+    /// A counted loop that adds up shifts or gathers, which may become one region.
+    pub fn accumulation(&mut self) -> Stmt {
+        let (source, axis) = (self.shifted_variable(), self.axis(Indices::Constant));
+        let [sum, walker] = [(); 2].map(|()| self.fresh(INT, true, Storage::Local));
+        let (first, form) = (source.clone(), self.dice.below(4));
+        let turns = self.counted(false, int(self.dice.below(4)), |this, turn| {
+            let mut stmts = Vec::new();
+            let term = match form {
+                0 => this.shift_of(axis, turn.place().with("-", int(1)), source),
+                1 => {
+                    let step = this.step_from(walker.place());
+                    stmts.push(Stmt::Expr(this.assignment(walker.place(), step)));
+                    walker.place()
+                }
+                _ => {
+                    let address = this.quiet(INT, true, 0).with("+", turn.place());
+                    Op::Collective(Collective::Get).of(INT, [this.address_from(address), source])
+                }
+            };
+            let value = sum.place().with("*", int(3)).with("+", term);
+            stmts.push(Stmt::Expr(this.assignment(sum.place(), value)));
+            if this.dice.percent(25) {
+                stmts.push(this.stored(sum.place()));
+            }
+            stmts
+        });
+        let result = self.stored(sum.place().with("^", walker.place()));
+        let [sum, walker] =
+            [(sum, None), (walker, Some(first))].map(|it| Stmt::Declare(it.0, it.1));
+        scoped(vec![sum, walker, turns, result])
+    }
 }

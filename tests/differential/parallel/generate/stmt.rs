@@ -61,6 +61,7 @@ impl Generator {
             Topic::Routing if self.dice.percent(40) => self.delivery()?,
             Topic::Routing if self.dice.percent(30) => self.whole_transfer()?,
             Topic::Routing if self.dice.percent(50) => self.fetches(),
+            Topic::Routing | Topic::Shifts if self.dice.percent(30) => self.accumulation(),
             Topic::Shifts if self.dice.percent(20) => self.convolution(),
             Topic::Routing | Topic::Shifts if self.dice.percent(60) => self.stencil(),
             Topic::Tallies if self.dice.percent(30) => return self.call_statement(),
