@@ -48,6 +48,7 @@ mod shapes;
 mod shifts;
 mod slices;
 mod stencils;
+mod strips;
 mod text;
 mod transfers;
 
@@ -70,7 +71,7 @@ macro_rules! conformance {
             combining dialect divergence errors exchange exchange_scans functions global_members
             groups inactive_arguments indirection kernels large_arrays leds limits masks mixing
             neighbours numbers published records references routing shapes shifts slices stencils
-            text transfers);
+            strips text transfers);
     };
     (@topics $name:ident, $setups:expr, $run:path: $($topic:ident)*) => {
         mod $name {

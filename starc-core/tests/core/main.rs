@@ -16,4 +16,5 @@ mod routing;
 mod scatter;
 mod tiles;
 mod traffic;
+mod vector_math;
 mod views;

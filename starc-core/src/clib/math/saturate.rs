@@ -15,7 +15,7 @@ macro_rules! saturate {
                 // A power of two, and so exact.
                 const BEYOND: $float = (<$int>::MAX as u64 + 1) as $float;
                 const GREATEST: $float = BEYOND.next_down();
-                if !cfg!(all(inlining, target_arch = "x86_64")) {
+                if !cfg!(all(tiling, target_arch = "x86_64")) {
                     return value as Self;
                 }
                 let raised = if value > LEAST { value } else { LEAST };

@@ -69,8 +69,25 @@ pvar<int> f(pvar<int> x, const int w[2]) { pvar<int> s; for (int i = 0; i < 2; i
         "void f(pvar<int> *n) { while (*n > 9) *n >>= 1; }";
     a_masked_reduction_skips_inactive_lanes: skip_inactive,
         "float f(pvar<int> label, pvar<float> p[4], int j) { float s; where (label == 3) s = reduce_sum(p[j]); return s; }";
+    a_function_that_can_fault_is_inlined_after_fusion: inline_for_strips,
+        "static int share(int n) { return 100 / n; }
+void f(pvar<int> *x) { *x = share(*x); }";
+    checks_that_cannot_fail_go: simplify_lanes,
+        "void f(pvar<int> *x, const int t[8]) { if (*x >= 0 && *x < 8) *x = 9 / (*x + 1) + t[*x] + t[*x + 1]; }";
+    a_short_loop_is_unrolled: simplify_lanes,
+        "void f(const pvar<int> a[4], pvar<int> *x) { for (int j = 1; j < 4; j *= 2) *x += a[j]; }";
+    bytes_stay_narrow: simplify_lanes,
+        "void f(pvar<uint8_t> a, pvar<uint8_t> *b) { *b = min((3 * a + *b) / 3, 255); }";
+    a_reduction_leaves_a_region_that_needs_strips: detach_reductions,
+        "float f(pvar<float> x) { return reduce_sum(expf(x)); }";
+    checks_become_flags: form_strips,
+        "void f(pvar<int> *x, const int t[]) { *x = t[pid()] / *x; }";
+    a_uniform_counter_stays_scalar_and_an_array_is_split: form_strips,
+        "void f(const pvar<int> a[20], pvar<int> *x, int n) { for (int k = 0; k < n; k++) *x ^= a[7] * k; }";
+    a_loop_along_an_array_polls_in_batches: batch_polls,
+        "void f(pvar<int> *x, const int t[]) { for (pvar<int> k = pid(); k < 9; k++) *x += t[k]; }";
     a_region_that_may_spin_yields_first: insert_yields,
-        "void f(pvar<int> *n) { while (*n != 1) *n = 100 / *n; }";
+        "void f(pvar<int> *n) { while (*n != 1) printf(\"%d\", *n); }";
     a_pvar_is_lent_if_nothing_can_fail_after_its_first_write: update_in_place,
         "void f(pvar<int> *a, pvar<int> *b) { *a += 1; *b += reduce_max(*a); }";
     the_last_region_finishes_a_result: finish_results,
@@ -98,19 +115,17 @@ fn distance_does_not_stop_a_pass() {
 }
 
 #[test]
-fn the_check_of_a_scalar_axis_does_not_stop_strips() {
+fn checks_do_not_stop_strips() {
     let steps = "static int steps(int n) { for (; n > axis_length(1); n >>= 1); return n; }";
-    for (body, has_strips) in [
-        ("while (*x > 9) *x -= axis_index(axis) + 1;", true),
-        (
-            "for (int i = 0; i < 99; i++) *x += *x % axis_length(1);",
-            true,
-        ),
-        ("*x = steps(*x);", true),
-        ("while (*x > 9) *x -= axis_index(*x);", true),
+    for body in [
+        "while (*x > 9) *x -= axis_index(axis) + 1;",
+        "for (int i = 0; i < 99; i++) *x += *x % axis_length(1);",
+        "for (int i = 0; i < axis; i++) *x += *x * t[i];",
+        "*x = steps(*x);",
+        "while (*x > 9) *x -= axis_index(*x);",
     ] {
-        let source = format!("{steps} void f(pvar<int> *x, int axis) {{ {body} }}");
-        assert_eq!(changes("form_strips", &source), has_strips, "{body}");
+        let source = format!("{steps} void f(pvar<int> *x, int axis, const int t[]) {{ {body} }}");
+        assert!(changes("form_strips", &source), "{body}");
     }
 }
 

@@ -8,4 +8,5 @@ macro_rules! snapshot {
 }
 
 mod ir;
+mod remarks;
 mod rust;
