@@ -85,7 +85,7 @@ void f(pvar<int> *x) { *x = share(*x); }";
     a_uniform_counter_stays_scalar_and_an_array_is_split: form_strips,
         "void f(const pvar<int> a[20], pvar<int> *x, int n) { for (int k = 0; k < n; k++) *x ^= a[7] * k; }";
     a_loop_along_an_array_polls_in_batches: batch_polls,
-        "void f(pvar<int> *x, const int t[]) { for (pvar<int> k = pid(); k < 9; k++) *x += t[k]; }";
+        "void f(pvar<int> *x, const int t[], int n) { for (pvar<int> k = pid(); k < n; k++) *x += t[k]; }";
     a_region_that_may_spin_yields_first: insert_yields,
         "void f(pvar<int> *n) { while (*n != 1) printf(\"%d\", *n); }";
     a_pvar_is_lent_if_nothing_can_fail_after_its_first_write: update_in_place,

@@ -26,7 +26,10 @@ pub fn has_vector_form(function: &str) -> bool {
 /// keep it so, since LLVM moves that out of the loop.
 pub fn needs_strips(module: &Module, region: &Region) -> bool {
     let usage = module.usage(&region.lane_code());
-    let is_slow_call = |callee: &LaneId| module[*callee].effects.loops;
+    let is_slow_call = |callee: &LaneId| {
+        let effects = &module[*callee].effects;
+        effects.loops || effects.faults
+    };
     let is_scalar = &mut |node: &Expr| match &node.kind {
         ExprKind::Load(place) => has_varying_check(place),
         ExprKind::Apply(operator, operands) if node.varying => match operator {
@@ -54,10 +57,11 @@ fn has_varying_check(place: &Place) -> bool {
     (place.path.iter()).any(|step| matches!(step, Step::Index(index, Some(_)) if index.varying))
 }
 
+/// Whether it divides integers or fixed-point numbers by anything but a safe constant.
 pub fn divides_by_variable(operator: Operator, operands: &[Expr]) -> bool {
     matches!(operator, Operator::Binary(BinaryOp::Div | BinaryOp::Rem))
         && operands[1].ty.number().is_some_and(|it| !it.is_float())
-        && operands[1].as_int().is_none()
+        && operands[1].as_int().is_none_or(|divisor| divisor == 0)
 }
 
 /// Refuses code that cannot run in step, or would be slower so.
