@@ -57,9 +57,10 @@ starc! {
         return i >= 0 && i < 8 && table[i] > 2 ? 100 / (i + 1) : -1;
     }
 
+    static const int WEIGHT[2] = { 5, -4 };
     pvar<uint8_t> sharpen(pvar<uint8_t> a, pvar<uint8_t> b) {
-        const int weight[2] = { 5, -4 };
-        pvar<int> sum = (weight[0] * a + weight[1] * b) / 3;
+        const int divisor[2] = { 1, 3 };
+        pvar<int> sum = (WEIGHT[0] * a + WEIGHT[1] * b) / divisor[1];
         return sum < 0 ? 0 : min(sum + (a * b >> 9), 255);
     }
 

@@ -44,6 +44,9 @@ agree! {
     cosf(x = -0.1): f32;
     expf(x = -0.6): f32;
     logf(x = 0.3): f32;
+    log2f(x = 0.5): f32;
+    log10f(x = 0.1): f32;
+    tanf(x = 0.1): f32;
     tanhf(x = 0.06): f32;
     atanf(x = -0.03): f32;
     powf(x = 0.3, y = 0.07): f32;

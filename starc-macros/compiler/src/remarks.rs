@@ -111,7 +111,7 @@ fn explain(module: &Module, obstacle: Obstacle) -> (String, &'static str) {
         ),
         Obstacle::Library(name) => (
             format!("`{name}` has no vector form"),
-            "use `sin`, `cos`, `exp` or `log` in either width, `powf`, `tanhf`, `atanf` or `atan2f`",
+            "build it from `sinf`, `cosf`, `expf`, `logf`, `powf` or `atan2f`, which have one",
         ),
         Obstacle::WideDivision => (
             "it divides 64-bit or fixed-point numbers by a variable".into(),

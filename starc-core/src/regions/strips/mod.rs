@@ -97,8 +97,8 @@ pub struct Gang<'g, 'l, const W: usize> {
     lane: &'g mut Lane<'l>,
     first: Processor<'g>,
     zero: OpaqueZero,
-    /// The turns that it has counted, and on how many of them each lane was in its loop.
-    turns: u32,
+    /// Over the counted turns: how many lanes had to be busy, and how often each lane was.
+    needed: u64,
     busy: Strip<i32, W>,
 }
 
@@ -135,20 +135,20 @@ impl<'g, const W: usize> Gang<'g, '_, W> {
         Strip::ZERO
     }
 
-    /// Notes how many lanes of `flag` are still in a loop whose idle lanes cost as much as the rest.
+    /// Notes which lanes are still in a loop that pays only if one in `share` is.
     #[cfg_attr(inlining, inline(always))]
-    pub fn count(&mut self, flag: &Strip<i32, W>) {
-        self.turns = self.turns.wrapping_add(1);
+    pub fn count(&mut self, flag: &Strip<i32, W>, share: u32) {
+        self.needed += W as u64 / u64::from(share);
         for (busy, flag) in self.busy.0.iter_mut().zip(&flag.0) {
             *busy = busy.wrapping_sub(*flag);
         }
     }
 
-    /// Whether fewer than a third of the lanes were busy, on the turns that it has counted.
+    /// Whether too few lanes were busy, on the turns that it has counted.
     #[cfg_attr(inlining, inline(always))]
     fn was_idle(&self) -> bool {
         let busy = self.busy.0.iter().map(|turns| u64::from(*turns as u32));
-        self.turns > 0 && 3 * busy.sum::<u64>() < u64::from(self.turns) * W as u64
+        self.needed > 0 && busy.sum::<u64>() < self.needed
     }
 
     /// Counts `turns` of a loop, and now and then asks whether to go on. If not, the first lane to

@@ -70,7 +70,7 @@ impl<I: StripInput> Zip<'_, I> {
                                 lane,
                                 first,
                                 zero,
-                                turns: 0,
+                                needed: 0,
                                 busy: Strip::ZERO,
                             };
                             let read = I::load_strips::<W>(&tile, base);

@@ -23,9 +23,9 @@ impl Emit for StripOp {
                 let values = rust!(emitter, __rt::Table::new(#array)?.#method(&#index));
                 emitter.define(Some(*to), values)
             }
-            Self::Count(flag) => {
+            Self::Count(flag, share) => {
                 let flag = emitter.name(*flag);
-                rust!(emitter, __gang.count(&#flag);)
+                rust!(emitter, __gang.count(&#flag, #share);)
             }
             Self::Poll(turns) => rust!(emitter, __gang.poll(#turns)?;),
             Self::GiveUp => rust!(emitter, return __rt::Err(__rt::GiveUp);),

@@ -54,7 +54,7 @@ pub use worker::*;
 
 use crate::source::Span;
 use crate::tree::{Effects, Family, RecordId};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, IndexMut};
 
 /// One `starc!` invocation or file.
@@ -67,6 +67,8 @@ pub struct Module {
     pub lane_functions: Vec<Function<LaneOp>>,
     pub worker_functions: Vec<Function<WorkerOp>>,
     pub exports: Vec<Export>,
+    /// The parameters that stand for `const` arrays at file scope, each with its short list of values.
+    pub tables: BTreeMap<Var, Expr>,
     /// The source of each [`Site`].
     pub sites: Vec<Span>,
     /// How many labels exist.

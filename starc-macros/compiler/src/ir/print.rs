@@ -279,7 +279,7 @@ impl Printer<'_> {
                 format!("{} = {how} {array}[{index}]", self.var(*to))
             }
             StripOp::Poll(turns) => format!("poll {turns}"),
-            StripOp::Count(flag) => format!("count {}", self.var(*flag)),
+            StripOp::Count(flag, share) => format!("count {}, 1 in {share}", self.var(*flag)),
             StripOp::GiveUp => "give up".into(),
         }
     }

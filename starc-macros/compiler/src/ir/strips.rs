@@ -29,8 +29,8 @@ pub enum StripOp {
         index: Var,
         may_run: bool,
     },
-    /// Counts the lanes of a loop's flag. Where few are busy, later strips do not start.
-    Count(Var),
+    /// Counts the lanes of a loop's flag. Unless one in this many is busy, the next strips do not start.
+    Count(Var, u32),
     /// Counts this many turns of a loop, and gives up if the launch is to stop.
     Poll(u32),
     /// Drops what the strip has done. Its lanes run the region's sections instead, one at a time.

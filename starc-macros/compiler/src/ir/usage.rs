@@ -293,7 +293,7 @@ impl Code for StripOp {
                 walker.read(*index);
                 walker.overwrite(*to);
             }
-            Self::Count(flag) => walker.read(*flag),
+            Self::Count(flag, _) => walker.read(*flag),
             Self::Poll(_) | Self::GiveUp => {}
         }
     }

@@ -20,6 +20,32 @@ pub(super) fn is_large(list: &tree::Expr) -> bool {
     values(list) > MOST_VALUES
 }
 
+/// The value of a `const` scalar array at file scope, if it is a short list of numbers.
+pub(super) fn constant_table(variable: &tree::Variable) -> Option<Expr> {
+    fn constant(expr: &tree::Expr) -> Option<Expr> {
+        let ty = expr.ty.clone();
+        match &expr.kind {
+            Kind::Int(value) => Some(Expr::constant(ExprKind::Int(*value), ty)),
+            Kind::Float(value) => Some(Expr::constant(ExprKind::Float(*value), ty)),
+            Kind::Aggregate(parts) if matches!(ty, Type::Array(..)) => {
+                let values = parts.iter().map(|part| constant(&part.1));
+                let positions = parts.iter().map(|part| part.0).collect();
+                Some(Expr::aggregate(
+                    positions,
+                    values.collect::<Option<_>>()?,
+                    ty,
+                ))
+            }
+            _ => None,
+        }
+    }
+    let tree::Storage::Global(Some(list)) = &variable.storage else {
+        return None;
+    };
+    let is_table = variable.constant && !variable.parallel && matches!(list.ty, Type::Array(..));
+    (is_table && !is_large(list)).then(|| constant(list))?
+}
+
 /// A long list, taken apart.
 #[derive(Default)]
 struct Contents<'e> {

@@ -1,7 +1,7 @@
 //! Functions: their signatures, their bodies, and the ways into the public ones.
 
 use super::instances::{Form, Instance, Param, Route};
-use super::{Binding, FunctionState, Lowerer, Name};
+use super::{Binding, FunctionState, Lowerer, Name, aggregates};
 use crate::ir::*;
 use crate::source::Span;
 use crate::tree::{self, Body, Effects, FunctionId, VarId, access, walk};
@@ -167,6 +167,10 @@ impl Lowerer<'_> {
         for (name, route, mirror) in &instance.routes {
             let place = self.follow(route, params, span);
             let mirror = mirror.as_ref().map(|it| self.follow(it, params, span));
+            if let (Name::Variable(id), Some(var)) = (name, place.as_var()) {
+                let table = aggregates::constant_table(self.program.variable(*id));
+                self.module.tables.extend(table.map(|table| (var, table)));
+            }
             self.state.bindings.insert(*name, Binding { place, mirror });
         }
     }

@@ -77,7 +77,8 @@ void f(pvar<int> *x) { *x = share(*x); }";
     a_short_loop_is_unrolled: simplify_lanes,
         "void f(const pvar<int> a[4], pvar<int> *x) { for (int j = 1; j < 4; j *= 2) *x += a[j]; }";
     bytes_stay_narrow: simplify_lanes,
-        "void f(pvar<uint8_t> a, pvar<uint8_t> *b) { *b = min((3 * a + *b) / 3, 255); }";
+        "static const int W[2] = { 3, 1 };
+void f(pvar<uint8_t> a, pvar<uint8_t> *b) { *b = min((W[0] * a + *b) / 3, 255); }";
     a_reduction_leaves_a_region_that_needs_strips: detach_reductions,
         "float f(pvar<float> x) { return reduce_sum(expf(x)); }";
     checks_become_flags: form_strips,

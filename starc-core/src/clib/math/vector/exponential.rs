@@ -1,7 +1,9 @@
 //! Exponentials and logarithms. Each splits off a power of two, and takes ln 2 in two parts, of
 //! which the first has few enough bits to multiply exactly.
 
-use super::{TO_INTEGER, as_integer, horner, magnitude, pick, scaled, two_to, upper_magnitude};
+use super::{
+    TO_INTEGER, as_integer, head_of, horner, magnitude, pick, scaled, two_to, upper_magnitude,
+};
 use crate::clib::math::{trunc, truncf};
 use core::{f32::consts as single, f64::consts as double};
 
@@ -50,20 +52,88 @@ pub fn exp(x: f64) -> f64 {
     pick(size > 0x3E30_0000, y, 1.0 + x)
 }
 
+/// A `float` as 2<sup>k</sup>(1 + f), where ln(1 + f) = f − `half_square` + `rest`.
+struct Logarithm {
+    k: f32,
+    f: f32,
+    half_square: f32,
+    rest: f32,
+}
+
+impl Logarithm {
+    #[inline(always)]
+    fn of(x: f32) -> Self {
+        const HALF_ROOT_2: u32 = 0x3F35_04F3;
+        let offset = x.to_bits().wrapping_sub(HALF_ROOT_2);
+        let f = f32::from_bits((offset & 0x007F_FFFF) + HALF_ROOT_2) - 1.0;
+        let (s, half_square) = (f / (2.0 + f), 0.5 * f * f);
+        let (z, w) = (s * s, (s * s) * (s * s));
+        let odd = horner!(w; 0.666_666_6, 0.284_987_87);
+        let even = horner!(w; 0.400_009_72, 0.242_790_79);
+        let (k, rest) = (
+            (offset as i32 >> 23) as f32,
+            s * (half_square + (z * odd + w * even)),
+        );
+        Self {
+            k,
+            f,
+            half_square,
+            rest,
+        }
+    }
+
+    /// ln(1 + f) as a short head and a tail.
+    #[inline(always)]
+    fn split(&self) -> (f32, f32) {
+        let head = head_of(self.f - self.half_square);
+        (head, self.f - head - self.half_square + self.rest)
+    }
+}
+
+/// `logarithm`, if `x` is a positive normal number.
+#[inline(always)]
+fn if_usual(x: f32, logarithm: f32) -> f32 {
+    let is_usual = (f32::MIN_POSITIVE..=f32::MAX).contains(&x);
+    pick(
+        is_usual,
+        logarithm,
+        pick(x == 0.0, f32::NEG_INFINITY, f32::NAN),
+    )
+}
+
 /// The natural logarithm of zero or a positive normal number.
 #[inline(always)]
 pub fn logf(x: f32) -> f32 {
-    const HALF_ROOT_2: u32 = 0x3F35_04F3;
-    let offset = x.to_bits().wrapping_sub(HALF_ROOT_2);
-    let k = (offset as i32 >> 23) as f32;
-    let f = f32::from_bits((offset & 0x007F_FFFF) + HALF_ROOT_2) - 1.0;
-    let (s, half_square) = (f / (2.0 + f), 0.5 * f * f);
-    let (z, w) = (s * s, (s * s) * (s * s));
-    let series =
-        z * horner!(w; 0.666_666_6, 0.284_987_87) + w * horner!(w; 0.400_009_72, 0.242_790_79);
-    let y = s * (half_square + series) + k * LN_2_F[1] - half_square + f + k * LN_2_F[0];
-    let is_usual = (f32::MIN_POSITIVE..=f32::MAX).contains(&x);
-    pick(is_usual, y, pick(x == 0.0, f32::NEG_INFINITY, f32::NAN))
+    let Logarithm {
+        k,
+        f,
+        half_square,
+        rest,
+    } = Logarithm::of(x);
+    if_usual(x, rest + k * LN_2_F[1] - half_square + f + k * LN_2_F[0])
+}
+
+/// The logarithm to base 2, likewise.
+#[inline(always)]
+pub fn log2f(x: f32) -> f32 {
+    const FACTOR: [f32; 2] = [f32::from_bits(0x3FB8_B000), f32::from_bits(0xB938_9AD4)];
+    let parts = Logarithm::of(x);
+    let (head, tail) = parts.split();
+    if_usual(
+        x,
+        (tail + head) * FACTOR[1] + tail * FACTOR[0] + head * FACTOR[0] + parts.k,
+    )
+}
+
+/// The logarithm to base 10, likewise.
+#[inline(always)]
+pub fn log10f(x: f32) -> f32 {
+    const FACTOR: [f32; 2] = [f32::from_bits(0x3EDE_6000), f32::from_bits(0xB804_EAD9)];
+    const OF_2: [f32; 2] = [f32::from_bits(0x3E9A_2080), f32::from_bits(0x3554_27DB)];
+    let parts = Logarithm::of(x);
+    let (head, tail) = parts.split();
+    let small = parts.k * OF_2[1] + (tail + head) * FACTOR[1] + tail * FACTOR[0];
+    if_usual(x, small + head * FACTOR[0] + parts.k * OF_2[0])
 }
 
 /// The natural logarithm of zero or a positive normal number.

@@ -10,9 +10,9 @@ mod power;
 mod trigonometric;
 
 pub use divide::{Divisible, quot, rem};
-pub use exponential::{exp, expf, log, logf, tanhf};
+pub use exponential::{exp, expf, log, log2f, log10f, logf, tanhf};
 pub use power::powf;
-pub use trigonometric::{atan2f, atanf, cos, cosf, sin, sinf};
+pub use trigonometric::{atan2f, atanf, cos, cosf, sin, sinf, tanf};
 
 use core::hint::select_unpredictable as pick;
 
@@ -46,6 +46,12 @@ fn two_to(n: i32) -> f32 {
 #[inline(always)]
 fn scaled(x: f32, n: i32) -> f32 {
     x * two_to(n >> 1) * two_to(n.wrapping_sub(n >> 1))
+}
+
+/// The upper half of the significant bits.
+#[inline(always)]
+fn head_of(x: f32) -> f32 {
+    f32::from_bits(x.to_bits() & 0xFFFF_F000)
 }
 
 /// The bits of the magnitude, which are ordered as magnitudes are.

@@ -1,14 +1,8 @@
 //! `powf`, as 2 to the power of `y·log₂ x`. Values are carried as a short head, whose products are
 //! exact, and a tail.
 
-use super::{as_integer, horner, magnitude, pick, scaled};
+use super::{as_integer, head_of, horner, magnitude, pick, scaled};
 use crate::clib::math::{sqrtf, truncf};
-
-/// The upper half of the significant bits.
-#[inline(always)]
-fn head_of(x: f32) -> f32 {
-    f32::from_bits(x.to_bits() & 0xFFFF_F000)
-}
 
 /// x<sup>y</sup>, for `x` zero or normal and `y` within ±2<sup>22</sup>.
 #[inline(always)]

@@ -1,4 +1,4 @@
-//! Sines, cosines and arctangents. An angle is first reduced by a whole number of quarter turns.
+//! Sines, cosines, tangents and arctangents. An angle is first reduced by a whole number of quarter turns.
 
 use super::{TO_INTEGER, horner, magnitude, pick, upper_magnitude};
 use core::f32::consts::PI;
@@ -16,14 +16,34 @@ pub fn cosf(x: f32) -> f32 {
     turned_sinf(x, 1)
 }
 
-/// The sine of `x` and this many more `quarters` of a turn.
+/// The tangent, likewise.
 #[inline(always)]
-fn turned_sinf(x: f32, quarters: u32) -> f32 {
+pub fn tanf(x: f32) -> f32 {
+    let (r, rounded) = reducef(x);
+    let (z, w) = (r * r, (r * r) * (r * r));
+    let low = horner!(z; 0.333_331_395_030_791_4, 0.133_392_002_712_976_74);
+    let middle = horner!(z; 0.053_381_237_844_567_04, 0.024_528_318_116_654_728);
+    let high = horner!(z; 0.002_974_357_433_599_673, 0.009_465_647_849_436_732);
+    let y = (r + z * r * low) + z * r * w * (middle + w * high);
+    let y = pick(rounded.to_bits() & 1 == 0, y, -1.0 / y);
+    pick(magnitude(x) < 0x3980_0000, x, y as f32)
+}
+
+/// What is left of `x` after whole quarter turns, or NaN, and their number as low bits.
+#[inline(always)]
+fn reducef(x: f32) -> (f64, f64) {
     let (size, x) = (magnitude(x), f64::from(x));
     let rounded = x * FRAC_2_PI + TO_INTEGER;
     let n = rounded - TO_INTEGER;
     let far = x - n * 1.570_796_310_901_641_8 - n * 1.589_325_477_352_819_6e-8;
     let r = pick(size <= 0x40E2_31D5, x - n * FRAC_PI_2, far);
+    (pick(size < 0x4DC9_0FDB, r, f64::NAN), rounded)
+}
+
+/// The sine of `x` and this many more `quarters` of a turn.
+#[inline(always)]
+fn turned_sinf(x: f32, quarters: u32) -> f32 {
+    let (r, rounded) = reducef(x);
     let (z, w) = (r * r, (r * r) * (r * r));
     let cube = z * r;
     let sine = r
@@ -32,8 +52,7 @@ fn turned_sinf(x: f32, quarters: u32) -> f32 {
     let cosine = horner!(z; 1.0, -0.499_999_997_251_031)
         + w * 0.041_666_623_323_739_06
         + w * z * horner!(z; -0.001_388_676_377_460_993, 2.439_044_879_627_741e-5);
-    let y = in_quadrant(rounded, quarters, sine, cosine) as f32;
-    pick(size < 0x4DC9_0FDB, y, f32::NAN)
+    in_quadrant(rounded, quarters, sine, cosine) as f32
 }
 
 /// The sine of an angle, from the `sine` and `cosine` of what is left after whole quarter turns:

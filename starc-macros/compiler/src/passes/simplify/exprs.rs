@@ -17,7 +17,10 @@ impl Simplifier<'_> {
             }
             ExprKind::Load(place) => {
                 self.place(place, facts);
-                if let Some(element) = facts.element(place) {
+                let table = facts
+                    .table(place.var)
+                    .or(self.module.tables.get(&place.var));
+                if let Some(element) = table.and_then(|table| element(table, place)) {
                     *expr = element;
                     return self.expr(expr, facts);
                 }
@@ -153,4 +156,18 @@ impl Simplifier<'_> {
             _ => (expr.as_var().and_then(|var| facts.range(var))).unwrap_or(whole),
         })
     }
+}
+
+/// The number at a constant `place` in a variable that holds `table`.
+fn element(table: &Expr, place: &Place) -> Option<Expr> {
+    let mut part = table;
+    for step in &place.path {
+        let (Step::Index(index, None), ExprKind::Aggregate(positions, parts)) = (step, &part.kind)
+        else {
+            return None;
+        };
+        let index = index.as_int()?;
+        part = &parts[positions.iter().rposition(|at| index == (*at).into())?];
+    }
+    part.ty.number().map(|_| part.clone())
 }

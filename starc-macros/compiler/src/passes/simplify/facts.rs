@@ -40,22 +40,11 @@ impl Facts {
         }
     }
 
-    /// The number at a constant place in a table.
-    pub fn element(&self, place: &Place) -> Option<Expr> {
-        let Fact::Table(table) = self.0.get(&place.var)? else {
-            return None;
-        };
-        let mut part = &**table;
-        for step in &place.path {
-            let (Step::Index(index, None), ExprKind::Aggregate(positions, parts)) =
-                (step, &part.kind)
-            else {
-                return None;
-            };
-            let index = index.as_int()?;
-            part = &parts[positions.iter().rposition(|at| index == (*at).into())?];
+    pub fn table(&self, var: Var) -> Option<&Expr> {
+        match self.0.get(&var)? {
+            Fact::Table(table) => Some(table),
+            Fact::Within(_) => None,
         }
-        part.ty.number().map(|_| part.clone())
     }
 
     /// What holds on both paths.

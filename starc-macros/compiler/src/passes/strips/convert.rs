@@ -247,8 +247,8 @@ impl Converter<'_> {
                 self.divergent_loops += 1;
                 let mut turn = self.nested(|this| this.block(body, lanes, &at_end));
                 self.divergent_loops -= 1;
-                if verdict::gathers(&turn) {
-                    turn.insert(0, StripOp::Count(flag).at(span));
+                if let Some(share) = verdict::break_even(&turn) {
+                    turn.insert(0, StripOp::Count(flag, share).at(span));
                 }
                 // With code after the exit, LLVM would move the updates there, and spill them.
                 let exit = vec![StmtKind::Break(label).at(span)];

@@ -14,16 +14,17 @@ const MOST_BRANCHES: usize = 40;
 const NODES_PER_GATHER: u64 = 24;
 
 /// The functions in the runtime's `math::vector`.
-const VECTOR_MATH: [&str; 12] = [
-    "sinf", "cosf", "expf", "logf", "powf", "tanhf", "atanf", "atan2f", "sin", "cos", "exp", "log",
+const VECTOR_MATH: [&str; 15] = [
+    "sinf", "cosf", "expf", "tanf", "logf", "log2f", "log10f", "powf", "tanhf", "atanf", "atan2f",
+    "sin", "cos", "exp", "log",
 ];
 
 pub fn has_vector_form(function: &str) -> bool {
     VECTOR_MATH.contains(&function)
 }
 
-/// Whether the plain loop over the lanes of `region` would stay scalar. A uniform check does not
-/// keep it so, since LLVM moves that out of the loop.
+/// Whether the plain loop over the lanes of `region` would stay scalar. LLVM moves most uniform
+/// checks out of the loop, but not those of an array that the region has copied.
 pub fn needs_strips(module: &Module, region: &Region) -> bool {
     let usage = module.usage(&region.lane_code());
     let is_slow_call = |callee: &LaneId| {
@@ -31,7 +32,11 @@ pub fn needs_strips(module: &Module, region: &Region) -> bool {
         effects.loops || effects.faults
     };
     let is_scalar = &mut |node: &Expr| match &node.kind {
-        ExprKind::Load(place) => has_varying_check(place),
+        ExprKind::Load(place) => {
+            let is_copied = !module[place.var].parallel && module.is_small(place.var);
+            let is_checked = |step: &Step| matches!(step, Step::Index(_, Some(_)));
+            has_varying_check(place) || (is_copied && place.path.iter().any(is_checked))
+        }
         ExprKind::Apply(operator, operands) if node.varying => match operator {
             Operator::CheckDivisor(_) | Operator::CheckAxis(_) | Operator::CheckDimension(_) => {
                 true
@@ -119,7 +124,24 @@ pub fn width(module: &Module, body: &[Stmt<StripOp>]) -> usize {
     }
 }
 
-pub fn gathers(code: &[Stmt<StripOp>]) -> bool {
+/// The share of a strip's lanes, as one in so many, that must be busy for a loop with this `turn` to
+/// beat them one at a time. `None` if almost any share is enough.
+pub fn break_even(turn: &[Stmt<StripOp>]) -> Option<u32> {
+    let is_costly =
+        &mut |node: &Expr| matches!(node.kind, ExprKind::Apply(Operator::VectorMath(_), _));
+    let computes = &mut |stmt: &Stmt<_>| match stmt.op() {
+        Some(StripOp::Each(code)) => {
+            (code.iter().flat_map(Stmt::exprs)).any(|it| it.any(is_costly))
+        }
+        _ => false,
+    };
+    match gathers(turn) {
+        true => Some(3),
+        false => turn.iter().any(|stmt| stmt.any(computes)).then_some(5),
+    }
+}
+
+fn gathers(code: &[Stmt<StripOp>]) -> bool {
     let is_gather = &mut |stmt: &Stmt<_>| matches!(stmt.op(), Some(StripOp::Gather { .. }));
     code.iter().any(|stmt| stmt.any(is_gather))
 }
