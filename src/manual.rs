@@ -28,6 +28,9 @@ mod viewer {}
 #[doc = include_str!("../docs/debugging.md")]
 mod debugging {}
 
+#[doc = include_str!("../docs/vectorising.md")]
+mod vectorising {}
+
 #[doc = include_str!("../docs/tutorial.md")]
 mod tutorial {}
 
