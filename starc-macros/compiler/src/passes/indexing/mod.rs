@@ -24,22 +24,18 @@ pub fn index_sources(module: &mut Module) {
 fn rewrite(
     module: &mut Module,
     mentions: &BTreeMap<Var, usize>,
-    mut block: Block<WorkerOp>,
+    block: Block<WorkerOp>,
 ) -> Block<WorkerOp> {
     let (mut out, mut start) = (Block::new(), 0);
     while start < block.len() {
         let (group, end) = Group::longest(module, mentions, &block, start);
-        let originals = &mut block[start..end.max(start + 1)];
+        let originals = &block[start..end.max(start + 1)];
         start += originals.len();
         if let Some(attempt) = attempt(module, group, originals) {
             out.extend(attempt);
             continue;
         }
-        for stmt in originals {
-            let mut stmt = Stmt {
-                kind: std::mem::replace(&mut stmt.kind, StmtKind::Return(None)),
-                span: stmt.span,
-            };
+        for mut stmt in originals.iter().cloned() {
             for inner in stmt.blocks_mut() {
                 *inner = rewrite(module, mentions, std::mem::take(inner));
             }
