@@ -201,6 +201,12 @@ floats!(f32 by i32, f64 by i64);
 fn fold_pairwise<T: Element, Op: Combine<T>>(values: &mut [T]) -> T {
     const WIDTH: usize = 8;
     let mut len = values.len();
+    if crate::collectives::FAST_PATHS && len == 1024 {
+        // A whole tile. Between separate arrays of known length, the loops get the widest vectors.
+        let totals = fold_fours::<T, Op, 64>(&fold_fours::<T, Op, 256>(values));
+        return fold_fours::<T, Op, 1>(&fold_fours::<T, Op, 4>(&fold_fours::<T, Op, 16>(&totals)))
+            [0];
+    }
     while len > 1 {
         let (pairs, mut done) = (len / 2, 0);
         if crate::collectives::FAST_PATHS {
@@ -224,4 +230,14 @@ fn fold_pairwise<T: Element, Op: Combine<T>>(values: &mut [T]) -> T {
         len -= pairs;
     }
     values[0]
+}
+
+/// The totals of the first `N` fours of `values`.
+#[inline(always)]
+fn fold_fours<T: Element, Op: Combine<T>, const N: usize>(values: &[T]) -> [T; N] {
+    let mut totals = [T::ZERO; N];
+    for (total, &[a, b, c, d]) in totals.iter_mut().zip(&values.as_chunks().0[..N]) {
+        *total = Op::combine(Op::combine(a, b), Op::combine(c, d));
+    }
+    totals
 }

@@ -4,9 +4,11 @@ use crate::cases::{Case, Random, rounds};
 use crate::cube::{SITE, lane_code, mine, my_mask};
 use crate::division::{Division, Kind, SCANS, directed};
 use crate::model;
+use starc_core::collectives::Ranked;
 use starc_core::collectives::combine::{Combine, Max, Min, Sum};
 use starc_core::regions::zip;
 use starc_core::{Element, Fault, FaultKind, Fixed, Mask, Site, Vec3};
+use std::cmp::Ordering;
 
 /// The prefixes of `members`, which are pairs of an address and a value in the order of the scan.
 fn scan<T: Copy>(members: &mut [(usize, T)], f: &impl Fn(T, T) -> T) {
@@ -271,6 +273,32 @@ fn an_extreme_is_found_in_any_tile() {
         Ok(vec![[x.argmin(at).await?, x.argmax(at).await?]])
     });
     assert_eq!(actual, [[17_000, 2_501]; 2]);
+}
+
+#[test]
+fn many_lanes_are_ranked_by_value_and_then_by_address() {
+    fn check<T: Random + Ranked>(seed: u64, order: impl Fn(&T, &T) -> Ordering) {
+        let mut case = Case::with_shape(seed, &[70_001], 0);
+        case.flags = (seed % 2 == 1).then(|| case.flags(0.3));
+        let (values, active) = (case.values::<T>(1), case.active());
+        let mut sorted = Vec::from_iter((0..values.len()).filter(|&pid| active[pid]));
+        sorted.sort_by(|&a, &b| order(&values[a], &values[b]));
+        let mut expected = vec![0; values.len()];
+        (0..)
+            .zip(sorted)
+            .for_each(|(rank, pid)| expected[pid] = rank);
+        let actual = case.cube.run(async |cx| {
+            let at = cx.at(SITE, my_mask(cx, &case.flags));
+            Ok(mine(cx, &values).rank(at).await?.to_vec())
+        });
+        assert!(actual == expected, "seed {seed}");
+    }
+    check::<i32>(1, Ord::cmp);
+    check::<u8>(2, Ord::cmp);
+    check::<f64>(3, |a, b| match (a.is_nan(), b.is_nan()) {
+        (false, false) => a.total_cmp(b),
+        (a, b) => a.cmp(&b),
+    });
 }
 
 /// Only an optimised build keeps a tile in columns.

@@ -9,8 +9,8 @@ use crate::regions::Forks;
 use crate::{Element, Fault, Mask, PvarBuf};
 
 /// The lanes in a block.
-pub(super) const BLOCK: usize = 1 << 14;
-const BUCKETS: usize = 1 << 10;
+pub(super) const BLOCK: usize = 1 << 15;
+const BUCKETS: usize = 1 << 8;
 const SAMPLES: usize = 1 << 9;
 
 /// A key, and then a number that breaks ties.
@@ -182,6 +182,8 @@ fn deal<R: Record>(
     dealt: &mut [R],
     pieces: &mut [Piece],
 ) {
+    // Writing it in order first brings it into the cache far sooner than scattered stores do.
+    dealt.fill(R::ZERO);
     let mut next = [0; BUCKETS];
     (0..dealt.len())
         .filter_map(&key)

@@ -3,6 +3,7 @@
 
 use super::tile::SLOTS;
 use crate::Element;
+use core::ops::Range;
 
 #[cfg(inlining)]
 pub(super) use apart::*;
@@ -11,6 +12,24 @@ pub(super) use whole::*;
 
 #[repr(align(64))]
 pub(super) struct Aligned<T>(pub(super) T);
+
+impl<T: Element> Columns<'_, T> {
+    /// Fills `slots` with `values`, as far as both reach.
+    #[inline(always)]
+    pub(super) fn set_all<'v>(&mut self, slots: Range<usize>, values: impl Iterator<Item = &'v T>) {
+        for (slot, value) in slots.zip(values) {
+            self.set(slot, *value);
+        }
+    }
+
+    /// Fills `values` from `slots`, as far as both reach.
+    #[inline(always)]
+    pub(super) fn get_all(&self, slots: Range<usize>, values: &mut [T]) {
+        for (slot, value) in slots.zip(values) {
+            *value = self.get(slot);
+        }
+    }
+}
 
 #[cfg(inlining)]
 mod apart {

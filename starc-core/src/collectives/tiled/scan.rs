@@ -116,8 +116,10 @@ impl<'a, T: Element> Scan<'a, T> {
             || {
                 let prefixes = prefixes.measured();
                 let shifted = &mut out[usize::from(first.is_some())..];
-                for (out, slot) in shifted.iter_mut().zip(slots.start..TILE) {
-                    *out = prefixes.get(slot);
+                // Only constant bounds spare the loop its checks.
+                match slots.start {
+                    0 => prefixes.get_all(0..TILE, shifted),
+                    first => prefixes.get_all(first..TILE, shifted),
                 }
                 if let (Some(first), Some(initial)) = (first, self.initial) {
                     out[0] = first;

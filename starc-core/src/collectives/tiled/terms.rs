@@ -2,7 +2,7 @@
 
 use super::columns::Columns;
 use super::member::{HEAD, PRESENT};
-use super::tile::{LOADED, RUN, Tile, is_one_column};
+use super::tile::{LOADED, RUN, SLOTS, Tile, is_one_column};
 use crate::collectives::operands;
 use crate::regions::TILE;
 use crate::regions::simd::vectorised;
@@ -27,7 +27,8 @@ pub(in crate::collectives) struct Terms<'a, T> {
     pub(in crate::collectives) values: &'a [T],
     pub(in crate::collectives) lanes: usize,
     pub(in crate::collectives) mask: Mask<'a>,
-    /// What an inactive lane gives. Without one, it is left out of the tree.
+    /// What an inactive lane gives, in one ascending group or along an outer axis. Without one, it
+    /// is left out of the tree.
     pub(in crate::collectives) inactive: Option<&'a T>,
     pub(in crate::collectives) heads: Heads<'a>,
     pub(in crate::collectives) backward: bool,
@@ -143,31 +144,23 @@ impl<'a, T: Element> Terms<'a, T> {
 
     #[inline(never)]
     fn load_values(&self, lanes: Range<usize>, first: usize, mut columns: Columns<'_, T>) {
-        let (slots, mask) = (first..TILE, self.mask.part(lanes.start, lanes.len()));
+        let mask = self.mask.part(lanes.start, lanes.len());
+        let values = operands(self.values, lanes);
         vectorised(
             #[inline(always)]
             move || {
-                let mut columns = columns.measured();
-                match self.values {
-                    &[value] => slots
-                        .clone()
-                        .for_each(|slot| columns.set(LOADED + slot, value)),
-                    values if self.backward => {
-                        for (slot, value) in slots.clone().zip(values[lanes].iter().rev()) {
-                            columns.set(LOADED + slot, *value);
-                        }
-                    }
-                    values => {
-                        for (slot, value) in slots.clone().zip(&values[lanes]) {
-                            columns.set(LOADED + slot, *value);
-                        }
-                    }
+                let (mut columns, slots) = (columns.measured(), LOADED + first..SLOTS);
+                match (values, values.first_chunk::<TILE>()) {
+                    ([value], _) => columns.set_all(LOADED..SLOTS, core::iter::repeat(value)),
+                    _ if self.backward => columns.set_all(slots, values.iter().rev()),
+                    // Only constant bounds spare the loop its checks.
+                    (_, Some(whole)) => columns.set_all(LOADED..SLOTS, whole.iter()),
+                    (_, None) => columns.set_all(slots, values.iter()),
                 }
                 if let (Mask::Only(flags), Some(&inactive)) = (mask, self.inactive) {
-                    for (slot, &active) in slots.zip(flags) {
-                        let value =
-                            select_unpredictable(active, columns.get(LOADED + slot), inactive);
-                        columns.set(LOADED + slot, value);
+                    for (slot, &active) in (LOADED..SLOTS).zip(flags) {
+                        let value = select_unpredictable(active, columns.get(slot), inactive);
+                        columns.set(slot, value);
                     }
                 }
             },
@@ -179,22 +172,29 @@ impl Heads<'_> {
     /// Adds [`HEAD`] to the first of `flags` where `lanes` are heads.
     #[inline(always)]
     fn mark(self, mask: Mask<'_>, lanes: Range<usize>, flags: &mut [u8]) {
-        let (flags, mask) = (
-            &mut flags[..lanes.len()],
-            mask.part(lanes.start, lanes.len()),
-        );
-        match self {
-            Self::None => {}
-            Self::Every(length) => {
+        let own = flags[..lanes.len()].iter_mut();
+        let mark = |(flags, is_head): (&mut u8, bool)| *flags |= HEAD * u8::from(is_head);
+        match (self, mask.part(lanes.start, lanes.len())) {
+            (Self::None | Self::Flagged([false]), _) => {}
+            (Self::Every(length), _) => {
                 let first = lanes.start.next_multiple_of(length) - lanes.start;
-                let heads = flags.iter_mut().skip(first).step_by(length);
-                heads.for_each(|flags| *flags |= HEAD);
+                own.skip(first)
+                    .step_by(length)
+                    .for_each(|flags| *flags |= HEAD);
             }
-            Self::Flagged(heads) => {
-                let heads = operands(heads, lanes);
-                with_operand!(heads, flags.len() => for (lane, flags) in flags.iter_mut().enumerate() {
-                    *flags |= HEAD * u8::from(heads(lane) & mask.is_active(lane));
-                });
+            (Self::Flagged([true]), Mask::All) => own.for_each(|flags| *flags |= HEAD),
+            (Self::Flagged([true]), Mask::Only(active)) => {
+                own.zip(active.iter().copied()).for_each(mark)
+            }
+            (Self::Flagged(heads), Mask::All) => {
+                own.zip(heads[lanes].iter().copied()).for_each(mark)
+            }
+            (Self::Flagged(heads), Mask::Only(active)) => {
+                let heads = heads[lanes]
+                    .iter()
+                    .zip(active)
+                    .map(|(head, active)| head & active);
+                own.zip(heads).for_each(mark);
             }
         }
     }
