@@ -35,6 +35,7 @@ impl Emitter<'_> {
                 self.closure(rust!(self, __gang), &operands, body, None),
             )
         });
+        let references = scope.references.clone();
         let (body, term) = self.in_scope(scope, |this| this.lane_code(region));
         let closure = self.closure(rust!(self, __lane, &__me), &operands, body, term);
         let run = match (&region.reduction, strips) {
@@ -42,7 +43,7 @@ impl Emitter<'_> {
                 let combiner = self.word(&reduction.combiner.type_name());
                 match reduction.skipping {
                     Some(Skipping { deciding, rarity }) => {
-                        let test = self.mask_test(&region.mask_test(deciding), &operands);
+                        let test = self.mask_test(&region.mask_test(deciding), &operands, references);
                         rust!(self, fold_active(#site, __rt::#combiner, #rarity, #test, #closure))
                     }
                     None => rust!(self, fold(#site, __rt::#combiner, #outputs, #closure)),
@@ -84,9 +85,9 @@ impl Emitter<'_> {
     }
 
     /// The closure of `test`, which takes the `operands` of the region that it is a part of.
-    fn mask_test(&mut self, test: &Region, operands: &Operands) -> TokenStream {
+    fn mask_test(&mut self, test: &Region, operands: &Operands, references: Vars) -> TokenStream {
         let (_, _, scope) = self.region_operands(test, &self.module.usage(&test.lane_code()));
-        self.in_scope(scope, |this| {
+        self.in_scope(Scope { references, ..scope }, |this| {
             let (body, term) = this.lane_code(test);
             this.closure(rust!(this, __lane, &__me), operands, body, term)
         })
@@ -98,9 +99,16 @@ impl Emitter<'_> {
         let Buffers { loads, stores } = region.buffers.clone().unwrap_or_default();
         let (mut operands, mut captures, mut scope) = <(Operands, TokenStream, Scope)>::default();
         let mut views: Vec<Vec<(Var, TokenStream)>> = Vec::new();
+        let is_skipping = (region.reduction.as_ref()).is_some_and(|it| it.skipping.is_some());
         for var in usage.mentioned() {
-            let (name, is_small) = (self.name(var), module.is_small(var));
             let (is_loaded, buffer) = (loads.contains(&var), stores.get(&var).copied());
+            // Scattered lanes wait for each cache line, so they load only the element that they use.
+            let is_picked_from = is_skipping
+                && is_loaded
+                && matches!(module[var].ty, Type::Array(..))
+                && module[var].storage != Storage::View
+                && !usage.writes.contains(&var);
+            let (name, is_small) = (self.name(var), module.is_small(var) && !is_picked_from);
             if !is_small && (is_loaded || buffer.is_some() || !module[var].parallel) {
                 scope.references.insert(var);
             }
