@@ -7,6 +7,7 @@ mod allocation;
 mod background;
 mod building;
 mod child;
+mod combining;
 mod cost;
 mod errors;
 mod frames;

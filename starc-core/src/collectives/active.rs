@@ -8,9 +8,12 @@ use core::hint::{black_box, select_unpredictable};
 const WORD: usize = u64::BITS as usize;
 pub(super) const UNROLLED: usize = 8;
 
+/// How many numbers [`list_active`] may write past the last.
+pub(crate) const SPARE: usize = 8;
+
 /// The order in which to visit lanes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Order {
+pub(super) enum Order {
     Ascending,
     Descending,
 }
@@ -91,7 +94,7 @@ impl Mask<'_> {
 
     /// Calls `visit` with each active lane's number, until it returns `None`.
     #[inline(always)]
-    pub(crate) fn visit(
+    pub(super) fn visit(
         self,
         lanes: usize,
         order: Order,
@@ -130,6 +133,31 @@ impl Mask<'_> {
             .filter(|&lane| self.is_active(lane))
             .try_for_each(visit)
     }
+}
+
+/// Writes the numbers of the `flags` that are set to the start of `list`, and returns them. The
+/// list needs room for [`SPARE`] more than there are flags.
+#[inline(always)]
+pub(crate) fn list_active<'l>(flags: &[bool], list: &'l mut [u16]) -> &'l [u16] {
+    let ((words, rest), mut count) = (flags.as_chunks(), 0);
+    for (first, word) in (0..).step_by(WORD).zip(words) {
+        let mut bits = pack(word, Order::Ascending);
+        let end = count + bits.count_ones() as usize;
+        // A fixed number at a time, so that a sparse word has no branch to mispredict.
+        while count < end {
+            for number in &mut list[count..][..SPARE] {
+                *number = first + bits.trailing_zeros() as u16;
+                bits &= bits.wrapping_sub(1);
+            }
+            count += SPARE;
+        }
+        count = end;
+    }
+    for (number, &flag) in ((words.len() * WORD) as u16..).zip(rest) {
+        list[count] = number;
+        count += usize::from(flag);
+    }
+    &list[..count]
 }
 
 fn zero_words<T: Element>(flags: &[[bool; WORD]], values: &mut [[T; WORD]]) {

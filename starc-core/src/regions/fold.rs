@@ -3,12 +3,12 @@
 use super::loops::each_run;
 use super::operands::{Input, Output, Tile, Write};
 use super::{Partials, Per, TILE, Zip};
-use crate::collectives::active::Order;
+use crate::collectives::active::{SPARE, list_active};
 use crate::collectives::combine::Combine;
 use crate::regions::simd::OpaqueZero;
 use crate::worker::lane::Lane;
 use crate::worker::processor::Processor;
-use crate::{Element, Fault, Mask, Site};
+use crate::{Element, Fault, Site};
 use core::marker::PhantomData;
 
 /// After a tile with many active lanes, so many more are taken to be like it.
@@ -162,18 +162,14 @@ fn fold_few<T: Element, Op: Combine<T>, I: Input>(
     code: impl Term<T, I::Item, ()>,
 ) -> Result<T, Fault> {
     // The loads of a loop over a list overlap, where a branch for each word of flags would stall them.
-    let (mut active, mut count) = ([0; TILE], 0);
-    Mask::Only(flags).visit(width, Order::Ascending, |index| {
-        active[count % TILE] = index as u16;
-        count += 1;
-        Some(())
-    });
+    let mut list = [0; TILE + SPARE];
+    let active = list_active(flags, &mut list);
     let tile = inputs.tile(start, width);
     let (mut read, mut total) = (tile.blank(), Op::IDENTITY);
     if !Op::ANY_ORDER {
         terms.fill(Op::IDENTITY);
     }
-    for index in active[..count].iter().map(|&index| usize::from(index)) {
+    for index in active.iter().map(|&index| usize::from(index)) {
         tile.load(index, &mut read);
         let term = code(lane, &first.plus(index), &read, ())?
             .0

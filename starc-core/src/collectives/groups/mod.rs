@@ -4,6 +4,7 @@
 //! does not depend on the workers. Each worker first combines the members that it has. Then one
 //! ascending pass tells it, link by link, the total of the members in the subcube across that link.
 
+mod alone;
 mod lines;
 mod pass;
 mod segments;
@@ -12,7 +13,7 @@ mod task;
 pub(super) mod tree;
 
 use super::combine::Combine;
-use super::tiled::{Heads, Terms, Tiled, built_in, in_tiles};
+use super::tiled::{Terms, Tiled, built_in, in_tiles};
 use super::{At, FAST_PATHS, Function, Invocation, layouts};
 use crate::values::pvar::PvarRef;
 use crate::{Element, Fault, FaultKind, Mask, PvarBuf};
@@ -107,7 +108,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         at: At<'w, '_>,
         _: Op,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
-        self.run(
+        self.run::<false>(
             at,
             Task::Reduce,
             None,
@@ -123,7 +124,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         initial: T,
         function: impl Function<T>,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
-        self.run(at, Task::Reduce, Some(initial), function, None)
+        self.run::<false>(at, Task::Reduce, Some(initial), function, None)
     }
 
     /// Combines the active values of each lane's group, up to and including its own.
@@ -132,7 +133,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         at: At<'w, '_>,
         _: Op,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
-        self.run(
+        self.run::<true>(
             at,
             Task::Inclusive,
             None,
@@ -148,7 +149,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         _: Op,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
         let (task, initial) = (Task::Exclusive { may_fault: false }, Some(Op::IDENTITY));
-        self.run(at, task, initial, built_in::<T, Op>, sweeper::<T, Op>())
+        self.run::<true>(at, task, initial, built_in::<T, Op>, sweeper::<T, Op>())
     }
 
     /// [`Grouped::scan`] by a function, with `initial` on the left.
@@ -158,7 +159,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         initial: T,
         function: impl Function<T>,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
-        self.run(at, Task::Inclusive, Some(initial), function, None)
+        self.run::<true>(at, Task::Inclusive, Some(initial), function, None)
     }
 
     /// [`Grouped::scan_exclusive`] by a function, with `initial` on the left.
@@ -169,7 +170,7 @@ impl<'a, T: Element> Grouped<'a, T> {
         function: impl Function<T>,
     ) -> impl Future<Output = Result<PvarBuf<'w, T>, Fault>> {
         let task = Task::Exclusive { may_fault: true };
-        self.run(at, task, Some(initial), function, None)
+        self.run::<true>(at, task, Some(initial), function, None)
     }
 
     /// The value at `index` of each lane's line, active or not. For other groups, that of the first
@@ -183,10 +184,11 @@ impl<'a, T: Element> Grouped<'a, T> {
             Groups::Along(_) => Task::Pick(index),
             Groups::One | Groups::Segments(_) => Task::First,
         };
-        self.run(at, task, None, |_, _, first, _| Ok(first), None)
+        self.run::<false>(at, task, None, |_, _, first, _| Ok(first), None)
     }
 
-    async fn run<'w>(
+    /// `SCANS` says whether `task` is a scan, so that the loops of the other kind are not compiled.
+    async fn run<'w, const SCANS: bool>(
         self,
         at: At<'w, '_>,
         task: Task,
@@ -195,16 +197,16 @@ impl<'a, T: Element> Grouped<'a, T> {
         sweeper: Option<Sweeper<T>>,
     ) -> Result<PvarBuf<'w, T>, Fault> {
         let (call, mask) = at.begin();
-        let on_all_cores = in_tiles!(T, call, {
+        let alone = in_tiles!(T, call, {
             let terms = Terms::new(self.values, call.share().lanes(), mask);
             let tiled = Tiled {
                 any_order: sweeper.is_some_and(|it| it.any_order),
                 initial: initial.as_ref(),
                 ..Tiled::new(call, terms, function)
             };
-            self.run_alone(tiled, task, sweeper.as_ref().map(|it| &it.neutral))
+            self.run_alone::<SCANS>(tiled, task, sweeper.as_ref().map(|it| &it.neutral))
         });
-        if let Some(out) = on_all_cores.flatten() {
+        if let Some(out) = alone.flatten() {
             return Ok(out);
         }
         let tree = Tree::new(call, function)?;
@@ -216,43 +218,6 @@ impl<'a, T: Element> Grouped<'a, T> {
         };
         mask.zero_inactive(&mut out);
         Ok(out)
-    }
-
-    /// The results, if this is the only worker and tiles can do `task`.
-    fn run_alone<'w>(
-        self,
-        mut tiled: Tiled<'w, 'a, T, impl Function<T>>,
-        task: Task,
-        neutral: Option<&'a T>,
-    ) -> Result<Option<PvarBuf<'w, T>>, Fault> {
-        let call = tiled.call;
-        if call.has_links() || matches!(task, Task::Pick(_)) {
-            return Ok(None);
-        }
-        tiled.terms.backward = self.backward && task.is_scan();
-        tiled.terms.heads = match self.groups {
-            Groups::One => Heads::None,
-            Groups::Segments(heads) => Heads::Flagged(heads),
-            Groups::Along(_) if !call.share().shape.is_row_major() => return Ok(None),
-            Groups::Along(axis) => match call.axis(axis)? {
-                axis if axis.stride.get() == 1 => Heads::Every(axis.block() as usize),
-                _ if neutral.is_none() && matches!(tiled.terms.mask, Mask::Only(_)) => {
-                    return Ok(None);
-                }
-                axis => {
-                    tiled.terms.inactive = neutral;
-                    let lines = match task.is_scan() {
-                        true => tiled.scan_lines(axis, matches!(task, Task::Inclusive)),
-                        false => tiled.reduce_lines(axis),
-                    };
-                    return lines.map(Some);
-                }
-            },
-        };
-        Ok(Some(match task.is_scan() {
-            true => tiled.scan(matches!(task, Task::Inclusive))?.0,
-            false => tiled.reduce()?,
-        }))
     }
 }
 

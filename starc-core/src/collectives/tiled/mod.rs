@@ -80,7 +80,7 @@ impl<'w, 'a, T, F> Tiled<'w, 'a, T, F> {
 
 /// Whether values of type `T` are ever combined in tiles.
 pub(super) const fn suits<T>() -> bool {
-    FAST_PATHS && size_of::<T>() <= LARGEST_VALUE
+    FAST_PATHS && cfg!(hosted) && size_of::<T>() <= LARGEST_VALUE
 }
 
 /// What `$work` gives, if `$call` has enough lanes of type `$ty` for tiles and meets no fault.

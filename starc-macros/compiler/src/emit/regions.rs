@@ -43,7 +43,8 @@ impl Emitter<'_> {
                 let combiner = self.word(&reduction.combiner.type_name());
                 match reduction.skipping {
                     Some(Skipping { deciding, rarity }) => {
-                        let test = self.mask_test(&region.mask_test(deciding), &operands, references);
+                        let test =
+                            self.mask_test(&region.mask_test(deciding), &operands, references);
                         rust!(self, fold_active(#site, __rt::#combiner, #rarity, #test, #closure))
                     }
                     None => rust!(self, fold(#site, __rt::#combiner, #outputs, #closure)),
@@ -87,10 +88,16 @@ impl Emitter<'_> {
     /// The closure of `test`, which takes the `operands` of the region that it is a part of.
     fn mask_test(&mut self, test: &Region, operands: &Operands, references: Vars) -> TokenStream {
         let (_, _, scope) = self.region_operands(test, &self.module.usage(&test.lane_code()));
-        self.in_scope(Scope { references, ..scope }, |this| {
-            let (body, term) = this.lane_code(test);
-            this.closure(rust!(this, __lane, &__me), operands, body, term)
-        })
+        self.in_scope(
+            Scope {
+                references,
+                ..scope
+            },
+            |this| {
+                let (body, term) = this.lane_code(test);
+                this.closure(rust!(this, __lane, &__me), operands, body, term)
+            },
+        )
     }
 
     /// The operands, the bindings of the scalars that the closure captures, and its scope.
