@@ -106,6 +106,14 @@ impl Operator {
     }
 }
 
+/// Whether this function of `<math.h>` is a few vector instructions.
+pub fn is_cheap_math(function: &str) -> bool {
+    let rounding = "floor ceil trunc round rint nearbyint";
+    let others = "fabs sqrt fmin fmax copysign isnan isinf isfinite signbit rand popcount clz ctz";
+    let mut names = rounding.split(' ').chain(others.split(' '));
+    names.any(|name| matches!(function.strip_prefix(name), Some("" | "f" | "ll")))
+}
+
 /// A variable, or a part of one.
 #[derive(Clone, Debug)]
 pub struct Place {

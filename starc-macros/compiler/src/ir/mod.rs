@@ -48,7 +48,7 @@ pub use edit::Operand;
 pub use expr::*;
 pub use stmt::*;
 pub use strips::{Obstacle, StripOp, Strips};
-pub use usage::{Code, Usage, is_cheap_math};
+pub use usage::{Code, Usage};
 pub use validate::{Invalid, validate};
 pub use worker::*;
 

@@ -1,6 +1,7 @@
 //! The code of a region for a strip of lanes in step, and what can keep a region from having any.
 
-use super::{Block, Expr, LaneId, LaneOp, Place, Stmt, StmtKind, Var};
+use super::usage::Walker;
+use super::{Block, Code, Expr, LaneId, LaneOp, Place, Stmt, StmtKind, Var};
 use crate::source::Span;
 
 /// A region's work, for lanes that run in step.
@@ -40,6 +41,27 @@ pub enum StripOp {
 impl StripOp {
     pub fn at(self, span: Span) -> Stmt<Self> {
         StmtKind::Do(self).at(span)
+    }
+}
+
+impl Code for StripOp {
+    fn walk(&self, walker: &mut Walker<'_>) {
+        match self {
+            Self::Each(code) => code.walk(walker),
+            Self::Once(var, value) => {
+                value.walk(walker);
+                walker.overwrite(*var);
+            }
+            Self::Gather {
+                to, array, index, ..
+            } => {
+                walker.place(array, Walker::read);
+                walker.read(*index);
+                walker.overwrite(*to);
+            }
+            Self::Count(flag, _) => walker.read(*flag),
+            Self::Poll(_) | Self::GiveUp => {}
+        }
     }
 }
 

@@ -3,14 +3,6 @@
 use super::*;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Whether this function of `<math.h>` is a few vector instructions.
-pub fn is_cheap_math(function: &str) -> bool {
-    let rounding = "floor ceil trunc round rint nearbyint";
-    let others = "fabs sqrt fmin fmax copysign isnan isinf isfinite signbit rand popcount clz ctz";
-    let mut names = rounding.split(' ').chain(others.split(' '));
-    names.any(|name| matches!(function.strip_prefix(name), Some("" | "f" | "ll")))
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Usage {
     /// How often each variable is named.
@@ -106,7 +98,7 @@ pub struct Walker<'m> {
 }
 
 impl Walker<'_> {
-    fn read(&mut self, var: Var) {
+    pub(super) fn read(&mut self, var: Var) {
         *self.usage.mentions.entry(var).or_default() += 1;
         self.usage.reads.insert(var);
         if !self.usage.killed.contains(&var) {
@@ -122,7 +114,7 @@ impl Walker<'_> {
         self.usage.writes.insert(var);
     }
 
-    fn overwrite(&mut self, var: Var) {
+    pub(super) fn overwrite(&mut self, var: Var) {
         *self.usage.mentions.entry(var).or_default() += 1;
         self.usage.writes.insert(var);
         self.kill(var);
@@ -134,7 +126,7 @@ impl Walker<'_> {
         }
     }
 
-    fn place(&mut self, place: &Place, access: fn(&mut Self, Var)) {
+    pub(super) fn place(&mut self, place: &Place, access: fn(&mut Self, Var)) {
         for step in &place.path {
             if let Step::Index(index, check) = step {
                 self.usage.indexed.insert(place.var);
@@ -274,27 +266,6 @@ impl Code for LaneOp {
             // Clearing the links' errors must keep its place too.
             Self::Fail(..) | Self::ClearErrors => walker.usage.faults = true,
             Self::Poll(turns, _) => walker.usage.may_spin |= *turns == 1,
-        }
-    }
-}
-
-impl Code for StripOp {
-    fn walk(&self, walker: &mut Walker<'_>) {
-        match self {
-            Self::Each(code) => code.walk(walker),
-            Self::Once(var, value) => {
-                value.walk(walker);
-                walker.overwrite(*var);
-            }
-            Self::Gather {
-                to, array, index, ..
-            } => {
-                walker.place(array, Walker::read);
-                walker.read(*index);
-                walker.overwrite(*to);
-            }
-            Self::Count(flag, _) => walker.read(*flag),
-            Self::Poll(_) | Self::GiveUp => {}
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{TO_INTEGER, horner, magnitude, pick, upper_magnitude};
 use core::f32::consts::PI;
-use core::f64::consts::{FRAC_2_PI, FRAC_PI_2};
+use core::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4};
 
 /// The sine, up to about 4·10<sup>8</sup>.
 #[inline(always)]
@@ -97,7 +97,7 @@ fn turned_sin(x: f64, quarters: u32) -> f64 {
     let cosine = head + (((1.0 - head) - 0.5 * z) + (z * series - r * tail));
 
     // For small angles `libm` finds the quadrant by the upper half alone.
-    let is_on_border = (size <= 0x401C_463B) & (r.abs() > 0.785_39);
+    let is_on_border = (size <= 0x401C_463B) & (r.abs() > FRAC_PI_4 - 1e-5);
     let is_usual = is_reduced & !is_on_border & (size < 0x4139_21FB);
     pick(
         is_usual,
