@@ -46,16 +46,16 @@ fn a_combiner_reads_tables_and_recurses() -> Result<()> {
 fn a_sparse_reduction_reports_the_lowest_fault_in_its_mask_or_its_term() -> Result<()> {
     let m = &mut Machine::with_shape([PROCESSORS])?;
     let mut labels = m.pvar(|pid| if pid % 1_000 == 700 { 2 } else { 1 });
-    let mut points = m.pvar(|pid| [0, pid as i32, 0]);
+    let points = m.pvar(|pid| [0, pid as i32, 0]);
     assert_eq!(
-        total_of(m, &labels, 50, &mut points, 1)?,
+        total_of(m, &labels, 50, &points, 1)?,
         (700..17_000).step_by(1_000).sum::<i32>()
     );
-    assert_eq!(total_of(m, &labels, 7, &mut points, 3)?, 0);
+    assert_eq!(total_of(m, &labels, 7, &points, 3)?, 0);
 
     labels[800] = 0;
     let mut faulting = |member| {
-        total_of(m, &labels, 50, &mut points, member)
+        total_of(m, &labels, 50, &points, member)
             .unwrap_err()
             .processor()
     };
