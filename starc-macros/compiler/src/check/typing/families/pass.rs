@@ -27,9 +27,8 @@ fn across(threads: &Expr, own: &Expr) -> Expr {
 }
 
 /// A scan or reduction of the threads' parts, with the value of `shared` on their left.
-fn join_parts(op: CollectiveOp, combining: &Combining, shared: &Expr, threads: &Expr) -> Expr {
-    let (parts, function) = (across(threads, &combining.part), Some(combining.join));
-    let (part, span) = (parts.ty.clone(), parts.span);
+fn join_parts(op: CollectiveOp, combining: &Combining, shared: &Expr, parts: Expr) -> Expr {
+    let (part, span, function) = (parts.ty.clone(), parts.span, Some(combining.join));
     let args = vec![present(&part, shared.clone()), parts];
     let joined = build::collective(CollectiveOp { function, ..op }, args, part, span);
     value_of(&joined, &shared.ty)
@@ -79,28 +78,34 @@ impl Checker {
                 ..Operation::ScanWith.into()
             };
             for (position, combining, shared) in &updated {
-                let handed = join_parts(scan, combining, shared, &probes);
+                let handed = join_parts(scan, combining, shared, across(&probes, &combining.part));
                 args[*position] = self.add_local(&mut body, "handed", handed);
             }
         }
         let threads = self.add_local(&mut body, "threads", run(false, thread.reads_shared, &args));
-        if let (Some(value), Some(own)) = (value, &thread.break_value) {
+        // Each member gets a pvar of its own at once, so that the records are never stored.
+        let mut keep = |name, own| self.add_local(&mut body, name, across(&threads, own));
+        let results = thread.result.as_ref().map(|own| keep("results", own));
+        let values = thread.break_value.as_ref().map(|own| keep("values", own));
+        let parts = Vec::from_iter(updated.iter().map(|it| keep("parts", &it.1.part)));
+        if let (Some(value), Some(values)) = (value, values) {
             let broken = across(&threads, &thread.broken);
             let own_end = build::conditional(broken, lane.clone(), count.clone(), span);
             let end = build::collective(Operation::ReduceMin, vec![own_end], Type::INT, span);
             body.push(store(unbroken.clone(), end));
-            let args = vec![unbroken.clone(), across(&threads, own)];
-            let earliest = build::collective(Operation::Broadcast, args, own.ty.clone(), span);
+            let (ty, args) = (values.ty.clone(), vec![unbroken.clone(), values]);
+            let earliest = build::collective(Operation::Broadcast, args, ty, span);
             body.push(when(binary(Lt, &unbroken, &count), store(value, earliest)));
         }
-        for (_, combining, shared) in updated {
-            let counts = is_present(&across(&threads, &combining.part));
-            let dropped = store(counts, build::truth(false, span));
-            body.push(when(binary(Gt, &lane, &unbroken), dropped));
-            let last = join_parts(Operation::ReduceWith.into(), combining, &shared, &threads);
+        for ((_, combining, shared), parts) in updated.into_iter().zip(parts) {
+            if thread.break_value.is_some() {
+                let dropped = store(is_present(&parts), build::truth(false, span));
+                body.push(when(binary(Gt, &lane, &unbroken), dropped));
+            }
+            let last = join_parts(Operation::ReduceWith.into(), combining, &shared, parts);
             body.push(store(shared, last));
         }
-        body.extend((thread.result.iter()).map(|own| returning(across(&threads, own))));
+        body.extend(results.map(returning));
 
         let pass = self.add_generated("pass", name, params, &header.result, body);
         let defined = &mut self.program.functions[pass.0];
