@@ -74,6 +74,7 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         form_strips if optimises;
         batch_polls if optimises;
         skip_inactive if optimises;
+        narrow_to_senders if optimises;
         insert_yields;
         update_in_place if optimises;
         finish_results if optimises;

@@ -23,6 +23,10 @@ impl Emitter<'_> {
         let site = self.site(region.site);
         let (operands, captures, scope) = self.region_operands(region, &usage);
         let [inputs, outputs] = self.operand_tuples(&operands);
+        // The captures hide the scalars that they are copies of.
+        let only = region.only.as_ref().map(|it| self.expr(it));
+        let only = only.map(|it| rust!(self, let __only = #it;));
+        let captures = rust!(self, #only #captures);
         let printing = usage.prints.then(|| rust!(self, .printing()));
         let strips = region.strips.as_ref().map(|strips| {
             let scope = Scope {
@@ -54,6 +58,7 @@ impl Emitter<'_> {
                 let width = rust!(self, { __rt::strip_width(#width) });
                 rust!(self, for_each_strip::<#width, _, _, _>(#outputs, #strips, #closure))
             }
+            (None, None) if only.is_some() => rust!(self, for_one(__only, #outputs, #closure)),
             (None, None) => rust!(self, for_each(#outputs, #closure)),
         };
         let zip = rust!(self, __rt::zip(__cx, #inputs) #printing.#run);

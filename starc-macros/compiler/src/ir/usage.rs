@@ -329,6 +329,7 @@ impl Code for Region {
         } else {
             self.lane_code().walk(walker);
         }
+        self.only.as_slice().walk(walker);
         walker.result(self.result());
     }
 }

@@ -47,6 +47,8 @@ pub struct Region {
     pub strips: Option<Strips>,
     /// The stores whose values are likely to go to the host as they are.
     pub results: Vars,
+    /// The one processor whose values are read, so that no other need run. It cannot fault.
+    pub only: Option<Expr>,
     /// Why it has no strips, if it would need them to vectorise.
     pub obstacle: Option<(Span, Obstacle)>,
 }
@@ -225,6 +227,7 @@ impl Region {
             buffers: None,
             strips: None,
             results: Vars::new(),
+            only: None,
             obstacle: None,
         }
     }

@@ -1,5 +1,6 @@
 //! The passes over the IR. `pipeline` lists them in order, and none calls another.
 
+mod broadcasts;
 mod fuse;
 mod gathers;
 mod hops;
@@ -20,6 +21,7 @@ mod unreachable;
 mod views;
 mod yields;
 
+pub use broadcasts::narrow_to_senders;
 pub use fuse::fuse_regions;
 pub use gathers::merge_gets;
 pub use hops::find_hops;

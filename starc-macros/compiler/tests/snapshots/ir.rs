@@ -91,6 +91,8 @@ void f(pvar<uint8_t> a, pvar<uint8_t> *b) { *b = min((W[0] * a + *b) / 3, 255); 
         "void f(pvar<int> *n) { while (*n != 1) printf(\"%d\", *n); }";
     a_pvar_is_lent_if_nothing_can_fail_after_its_first_write: update_in_place,
         "void f(pvar<int> *a, pvar<int> *b) { *a += 1; *b += reduce_max(*a); }";
+    only_the_sender_computes_what_is_broadcast: narrow_to_senders,
+        "float f(pvar<float> sum, pvar<int> count, int k) { return broadcast(k, sum / count); }";
     the_last_region_finishes_a_result: finish_results,
         "pvar<float> f(pvar<float> x) { x *= 2; return x / reduce_max(x); }";
 }
