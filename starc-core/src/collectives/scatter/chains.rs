@@ -60,8 +60,8 @@ struct Chains<'a, T> {
     cells: &'a mut [T],
     ends: &'a mut [End],
     nodes: &'a mut [Node<T>],
-    /// For the nodes' numbers, sorted by level.
-    order: &'a mut [u32],
+    /// Room to sort the nodes' numbers by level.
+    order: &'a mut [[u32; 2]],
 }
 
 /// Combines the values into `cells`, unless it declines.
@@ -172,25 +172,29 @@ impl<T: Element> Chains<'_, T> {
 
     /// Closes the links from the nodes with these `numbers` that have one of these `levels`.
     fn close<Op: Combine<T>>(&mut self, numbers: Range<usize>, levels: Range<usize>) {
-        let (nodes, mut places) = (&self.nodes[numbers.clone()], [0_u32; LEVELS]);
-        for node in nodes {
-            places[node.level as usize % LEVELS] += 1;
+        let (chosen, sorted) = self.order.as_flattened_mut().split_at_mut(numbers.len());
+        let mut len = 0;
+        for (number, node) in (numbers.start as u32..).zip(&self.nodes[numbers]) {
+            chosen[len] = number;
+            len += usize::from((node.level as usize).wrapping_sub(levels.start) < levels.len());
         }
-        if places[levels.clone()].iter().all(|count| *count == 0) {
-            return;
+        let level_of = |number: u32| self.nodes[number as usize].level as usize % LEVELS;
+        let mut places = [0_u32; LEVELS];
+        for &number in &chosen[..len] {
+            places[level_of(number)] += 1;
         }
         let mut before = 0;
         for place in &mut places {
             before += replace(place, before);
         }
         let starts = places.map(|place| place as usize);
-        for (number, node) in (numbers.start as u32..).zip(nodes) {
-            let place = &mut places[node.level as usize % LEVELS];
-            self.order[*place as usize] = number;
+        for &number in &chosen[..len] {
+            let place = &mut places[level_of(number)];
+            sorted[*place as usize] = number;
             *place += 1;
         }
         for level in levels {
-            for batch in self.order[starts[level]..starts[level + 1]].chunks(BATCH) {
+            for batch in sorted[starts[level]..starts[level + 1]].chunks(BATCH) {
                 close_links::<T, Op>(batch, self.nodes);
             }
         }

@@ -97,7 +97,7 @@ impl<T: Element> Runs<T> {
 #[inline(always)]
 fn total_of<T: Element, Op: Combine<T>>(tree: &[T; 2 * BLOCK], start: usize, end: usize) -> T {
     /// The levels that are climbed between two tests, whose outcome is hard to predict.
-    const STRIDE: usize = 4;
+    const STRIDE: usize = 5;
     let (mut start, mut end) = (BLOCK + start, BLOCK + end);
     let (mut lower, mut upper) = (Op::NEUTRAL, Op::NEUTRAL);
     while start < end {

@@ -111,15 +111,9 @@ impl Emitter<'_> {
         let Buffers { loads, stores } = region.buffers.clone().unwrap_or_default();
         let (mut operands, mut captures, mut scope) = <(Operands, TokenStream, Scope)>::default();
         let mut views: Vec<Vec<(Var, TokenStream)>> = Vec::new();
-        let is_skipping = (region.reduction.as_ref()).is_some_and(|it| it.skipping.is_some());
         for var in usage.mentioned() {
             let (is_loaded, buffer) = (loads.contains(&var), stores.get(&var).copied());
-            // Scattered lanes wait for each cache line, so they load only the element that they use.
-            let is_picked_from = is_skipping
-                && is_loaded
-                && matches!(module[var].ty, Type::Array(..))
-                && module[var].storage != Storage::View
-                && !usage.writes.contains(&var);
+            let is_picked_from = is_loaded && self.is_picked_from(var, region, usage);
             let (name, is_small) = (self.name(var), module.is_small(var) && !is_picked_from);
             if !is_small && (is_loaded || buffer.is_some() || !module[var].parallel) {
                 scope.references.insert(var);
@@ -178,6 +172,18 @@ impl Emitter<'_> {
                 .push((stencil, rust!(self, [#(#bindings),*])));
         }
         (operands, captures, scope)
+    }
+
+    /// Whether lanes load only the elements that they use of the short array `var`. Scattered lanes
+    /// wait for each cache line, and for an index that is no constant a copy would go through memory.
+    fn is_picked_from(&self, var: Var, region: &Region, usage: &Usage) -> bool {
+        let is_skipping = (region.reduction.as_ref()).is_some_and(|it| it.skipping.is_some());
+        let is_looked_up =
+            region.strips.is_none() && usage.needs_guard && usage.indexed.contains(&var);
+        matches!(self.module[var].ty, Type::Array(..))
+            && self.module[var].storage != Storage::View
+            && !usage.writes.contains(&var)
+            && (is_skipping || is_looked_up)
     }
 
     /// What each lane runs, and the term that it gives a reduction.

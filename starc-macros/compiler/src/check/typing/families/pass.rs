@@ -11,7 +11,7 @@
 //! Threads that read a shared parameter are first run as probes, and a scan of the probes' parts
 //! gives each the value that it is handed.
 
-use super::updates::{Combining, is_present, present, value_of};
+use super::updates::{Combining, flag_of, present, value_of};
 use super::{Header, returning, roots, store, when};
 use crate::check::typing::prelude::*;
 use crate::tree::BinaryOp::{Add, Ge, Gt, Lt, Mul};
@@ -29,7 +29,7 @@ fn across(threads: &Expr, own: &Expr) -> Expr {
 /// A scan or reduction of the threads' parts, with the value of `shared` on their left.
 fn join_parts(op: CollectiveOp, combining: &Combining, shared: &Expr, parts: Expr) -> Expr {
     let (part, span, function) = (parts.ty.clone(), parts.span, Some(combining.join));
-    let args = vec![present(&part, shared.clone()), parts];
+    let args = vec![present(&part, combining.flag, shared.clone()), parts];
     let joined = build::collective(CollectiveOp { function, ..op }, args, part, span);
     value_of(&joined, &shared.ty)
 }
@@ -99,7 +99,10 @@ impl Checker {
         }
         for ((_, combining, shared), parts) in updated.into_iter().zip(parts) {
             if thread.break_value.is_some() {
-                let dropped = store(is_present(&parts), build::truth(false, span));
+                let dropped = store(
+                    flag_of(&parts, combining.flag),
+                    Expr::int(0, combining.flag, span),
+                );
                 body.push(when(binary(Gt, &lane, &unbroken), dropped));
             }
             let last = join_parts(Operation::ReduceWith.into(), combining, &shared, parts);

@@ -15,6 +15,8 @@ pub struct Combining {
     pub combine: FunctionId,
     /// The same for two parts. A part is `{ present, value }`, since there may be no identity.
     pub join: FunctionId,
+    /// The type of `present`. It is as wide as its padding would be, since padding stays out of vectors.
+    pub flag: Number,
     /// The thread's part, as a place in its record.
     pub part: Expr,
 }
@@ -83,14 +85,14 @@ fn later_terms(sum: &ast::Expr, target: &str) -> Option<(Span, ast::Expr)> {
     }
 }
 
-/// A part that holds `value`.
-pub fn present(part: &Type, value: Expr) -> Expr {
+/// A part that holds `value`, and has a flag of this type.
+pub fn present(part: &Type, flag: Number, value: Expr) -> Expr {
     let span = value.span;
-    build::aggregate([build::truth(true, span), value], part.clone(), span)
+    build::aggregate([Expr::int(1, flag, span), value], part.clone(), span)
 }
 
-pub fn is_present(part: &Expr) -> Expr {
-    build::member(part.clone(), 0, Type::BOOL, part.span)
+pub fn flag_of(part: &Expr, flag: Number) -> Expr {
+    build::member(part.clone(), 0, Type::Number(flag), part.span)
 }
 
 pub fn value_of(part: &Expr, ty: &Type) -> Expr {
@@ -130,7 +132,7 @@ impl Checker {
         let operand = self.add_local(&mut body, "operand", operand);
         let combining = self.combining(shared, operator, token)?;
         let (part, combine) = (combining.part, combining.combine);
-        let addition = present(&part.ty, operand.clone());
+        let addition = present(&part.ty, combining.flag, operand.clone());
         let joined = call(combining.join, part.clone(), addition);
         let own = build::assign(target.clone(), call(combine, target, operand), span);
         let reading = self.thread.as_ref().ok_or(Reported)?.reading;
@@ -168,7 +170,13 @@ impl Checker {
         let number = thread.combinings.len();
         let name = |role: &str| format!("{role}{number}");
         let id = self.empty_record(self.variable(shared).span);
-        self.append_member(id, "present", Type::BOOL);
+        let flag = match ty.align(&self.program.records) {
+            2 => Number::U16,
+            4 => Number::U32,
+            8 => Number::U64,
+            _ => Number::Bool,
+        };
+        self.append_member(id, "present", Type::Number(flag));
         self.append_member(id, "value", ty.clone());
         let part = self.add_field(&record, &name("part"), &Type::Record(id))?;
 
@@ -179,6 +187,7 @@ impl Checker {
 
         let (params, [left, right]) = self.two_params(&part.ty, span);
         let both = call(combine, value_of(&left, ty), value_of(&right, ty));
+        let is_present = |part| build::convert(flag_of(part, flag), Number::Bool);
         let absent = build::unary(crate::tree::UnaryOp::Not, is_present(&left), span);
         let body = vec![
             when(absent, returning(right.clone())),
@@ -191,6 +200,7 @@ impl Checker {
             operator: op,
             combine,
             join,
+            flag,
             part,
         })
     }
