@@ -181,7 +181,7 @@ impl Emitter<'_> {
         let is_looked_up =
             region.strips.is_none() && usage.needs_guard && usage.indexed.contains(&var);
         matches!(self.module[var].ty, Type::Array(..))
-            && self.module[var].storage != Storage::View
+            && !self.module[var].has_window()
             && !usage.writes.contains(&var)
             && (is_skipping || is_looked_up)
     }

@@ -148,6 +148,11 @@ impl Variable {
         )
     }
 
+    /// Whether a region reads it through a window that the runtime prepares, and not from a buffer.
+    pub fn has_window(&self) -> bool {
+        matches!(self.storage, Storage::View | Storage::Index(_))
+    }
+
     /// How it is passed; a local counts as a value.
     pub fn passing(&self) -> Passing {
         match self.storage {

@@ -11,7 +11,7 @@ pub fn narrow_to_senders(module: &mut Module) {
             if let Some(region) = stmt[0].region_mut()
                 && let Some(sender) = sole_reader(module, region, later)
             {
-                (region.only, region.strips) = (Some(sender), None);
+                (region.only, region.strips, region.obstacle) = (Some(sender), None, None);
             }
         }
         block
@@ -30,7 +30,7 @@ fn sole_reader(module: &Module, region: &Region, later: &[Stmt<WorkerOp>]) -> Op
         return None;
     };
     let (buffers, usage) = (region.buffers.as_ref()?, module.usage(&region.lane_code()));
-    let is_view = |var: &Var| module[*var].storage == Storage::View;
+    let has_window = |var: &Var| module[*var].has_window();
     let is_sole = broadcast.operation == Operation::Broadcast
         && broadcast.grouping.groups.is_none()
         && broadcast.batching == Batching::Alone
@@ -43,7 +43,7 @@ fn sole_reader(module: &Module, region: &Region, later: &[Stmt<WorkerOp>]) -> Op
     let is_silent = !usage.is_observable()
         && !usage.may_spin
         && usage.lane_calls.is_empty()
-        && region.reduction.is_none()
+        && region.result().is_none()
         && !module.usage(sender).faults;
-    (is_sole && is_silent && !buffers.loads.iter().any(is_view)).then(|| sender.clone())
+    (is_sole && is_silent && !buffers.loads.iter().any(has_window)).then(|| sender.clone())
 }

@@ -108,11 +108,12 @@ impl Search<'_> {
         let is_new = |(var, buffer): (&Var, &Var)| {
             self.module[*buffer].is_local() && !(var == buffer && buffers.loads.contains(var))
         };
-        let has_window =
-            |var: &Var| matches!(self.module[*var].storage, Storage::View | Storage::Index(_));
         region.reduction.is_some()
             || buffers.stores.iter().any(is_new)
-            || buffers.loads.iter().any(has_window)
+            || buffers
+                .loads
+                .iter()
+                .any(|var| self.module[*var].has_window())
     }
 
     /// Whether lane code has no fault or text, and calls only functions that end soon and are safe too.
