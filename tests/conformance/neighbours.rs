@@ -66,6 +66,7 @@ starc! {
         return other * 2;
     }
 
+    int pick_last(pvar<int> x) { return broadcast(STAR_PROCESSORS - 1, x + pid()); }
     int pick(int source, pvar<int> x) { return broadcast(source, x * 2); }
     pvar<double> everywhere(double value) { return spread(value) + pid(); }
 }
@@ -161,6 +162,8 @@ fn broadcast_and_spread(m: &mut Machine) -> Result<()> {
     for source in [m.len() / 3, m.len() - 1] {
         assert_eq!(pick(m, source as i32, &x)?, noise(source) * 2);
     }
+    let last = m.len() - 1;
+    assert_eq!(pick_last(m, &x)?, noise(last) + last as i32);
     holds(&everywhere(m, 0.5)?, |p| p as f64 + 0.5);
     Ok(())
 }

@@ -69,13 +69,7 @@ impl<T: Element> Runs<T> {
         is_sorted.then_some(())?;
 
         self.tree[BLOCK..].copy_from_slice(values);
-        for level in 1..=BLOCK.ilog2() {
-            let width = BLOCK >> level;
-            let (totals, parts) = self.tree[width..4 * width].split_at_mut(width);
-            for (total, [lower, upper]) in totals.iter_mut().zip(parts.as_chunks().0) {
-                *total = Op::combine(*lower, *upper);
-            }
-        }
+        fill_tree::<T, Op>(&mut self.tree);
         let mut start = 0;
         Mask::Only(&is_last).visit(
             len,
@@ -93,23 +87,43 @@ impl<T: Element> Runs<T> {
     }
 }
 
-/// The total of the lanes `start..end`: that of the ever larger subcubes from each end inwards.
+/// Gives each inner node the total of its two children.
+#[inline(always)]
+fn fill_tree<T: Element, Op: Combine<T>>(tree: &mut [T; 2 * BLOCK]) {
+    const WIDTH: usize = 16;
+    for group in (1..BLOCK / WIDTH).rev() {
+        // Copied out, so that the compiler sees that the totals cannot overwrite them.
+        let children: [T; 2 * WIDTH] = tree.as_chunks().0[group];
+        let totals: &mut [T; WIDTH] = &mut tree.as_chunks_mut().0[group];
+        for (node, total) in totals.iter_mut().enumerate() {
+            *total = Op::combine(children[2 * node], children[2 * node + 1]);
+        }
+    }
+    for node in (1..WIDTH).rev() {
+        tree[node] = Op::combine(tree[2 * node], tree[2 * node + 1]);
+    }
+}
+
+/// The total of the lanes `start..end`. On each side of the highest boundary among them lie ever
+/// larger subcubes, from the end inwards: one for each bit of that side's length.
 #[inline(always)]
 fn total_of<T: Element, Op: Combine<T>>(tree: &[T; 2 * BLOCK], start: usize, end: usize) -> T {
-    /// The levels that are climbed between two tests, whose outcome is hard to predict.
-    const STRIDE: usize = 5;
-    let (mut start, mut end) = (BLOCK + start, BLOCK + end);
+    /// The levels that are taken without a test, whose outcome would be hard to predict.
+    const LOW_LEVELS: u32 = 4;
+    let dim = ((start ^ end) | 1).ilog2();
+    let middle = end >> dim << dim;
+    let (below, above) = (middle - start, end - middle);
     let (mut lower, mut upper) = (Op::NEUTRAL, Op::NEUTRAL);
-    while start < end {
-        for _ in 0..STRIDE {
-            let is_open = usize::from(start < end);
-            lower = Op::combine(lower, tree[start * (start & is_open) % (2 * BLOCK)]);
-            upper = Op::combine(
-                tree[end.wrapping_sub(1) * (end & is_open) % (2 * BLOCK)],
-                upper,
-            );
-            (start, end) = (start.div_ceil(2), end / 2);
-        }
+    let mut add = |level: u32| {
+        let node = |side: usize, node: usize| select(side >> level & 1 == 1, node, 0) % (2 * BLOCK);
+        lower = Op::combine(lower, tree[node(below, ((BLOCK + start - 1) >> level) + 1)]);
+        upper = Op::combine(tree[node(above, ((BLOCK + end) >> level) - 1)], upper);
+    };
+    (0..LOW_LEVELS).for_each(&mut add);
+    let mut level = LOW_LEVELS;
+    while (below | above) >> level != 0 {
+        add(level);
+        level += 1;
     }
     Op::combine(lower, upper)
 }
