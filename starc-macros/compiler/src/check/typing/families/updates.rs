@@ -170,7 +170,7 @@ impl Checker {
         let number = thread.combinings.len();
         let name = |role: &str| format!("{role}{number}");
         let id = self.empty_record(self.variable(shared).span);
-        let flag = match ty.align(&self.program.records) {
+        let flag = match ty.align(&self.inferred.records) {
             2 => Number::U16,
             4 => Number::U32,
             8 => Number::U64,
