@@ -11,6 +11,7 @@ mod timing;
 
 use plain::{COLS, ROWS, Sparse, clamped, floats};
 use rayon::prelude::*;
+use std::ops::{Add, Mul};
 
 /// Checks what `run` makes of a copy of `start`, and prints its time.
 fn row<T: Clone + PartialEq + Send>(
@@ -60,32 +61,16 @@ fn main() {
     );
 
     let (image, weights) = (floats(ROWS * COLS, 256), plain::weights());
-    row(
-        "5x5 on 1080p",
-        &image,
-        || plain::blur(&image, &weights),
-        |out| {
-            filter::<5, _, _>(
-                &image,
-                out,
-                0.0,
-                |sum, dy, dx, pixel: f32| sum + weights[dy][dx] * pixel,
-                |sum| sum,
-            );
-        },
-    );
+    let expected = || plain::blur(&image, &weights);
+    row("5x5 on 1080p", &image, expected, |out| {
+        filter(&image, out, || weights, |sum| sum)
+    });
 
-    let bytes = plain::bytes();
-    row(
-        "3x3 on 1080p, bytes",
-        &bytes,
-        || plain::smooth(&bytes),
-        |out| {
-            let add =
-                |sum, dy: usize, dx: usize, pixel| sum + (u16::from(pixel) << (dy % 2 + dx % 2));
-            filter::<3, _, _>(&bytes, out, 8, add, |sum| (sum >> 4) as u8);
-        },
-    );
+    let (bytes, weights) = (plain::bytes(), || [[1_u16, 2, 1], [2, 4, 2], [1, 2, 1]]);
+    let expected = || plain::smooth(&bytes);
+    row("3x3 on 1080p, bytes", &bytes, expected, |out| {
+        filter(&bytes, out, weights, |sum| ((sum + 8) >> 4) as u8)
+    });
 
     let steps = |index: usize| plain::collatz(index as u32 + 1);
     row(
@@ -161,39 +146,44 @@ fn diffuse(u: &[f32], next: &mut [f32]) {
     });
 }
 
-/// A filter of `SIDE` × `SIDE` pixels with clamped borders.
-fn filter<const SIDE: usize, T: Copy + Send + Sync, S: Copy + Sync>(
+/// A filter with clamped borders, which gives `finish` of each weighted sum.
+fn filter<const SIDE: usize, T: Copy + Send + Sync, S>(
     image: &[T],
     out: &mut [T],
-    zero: S,
-    add: impl Fn(S, usize, usize, T) -> S + Sync,
+    weights: impl Fn() -> [[S; SIDE]; SIDE] + Sync,
     finish: impl Fn(S) -> T + Sync,
-) {
-    let reach = SIDE / 2;
-    out.as_chunks_mut::<COLS>()
-        .0
-        .par_iter_mut()
-        .enumerate()
-        .for_each(|(y, out)| {
-            let rows: [&[T]; SIDE] =
-                std::array::from_fn(|dy| &image[clamped((y, 0), (dy, 0), reach)..][..COLS]);
-            for (x, out) in (0..COLS - 2 * reach).zip(&mut out[reach..]) {
-                *out = finish(window::<SIDE, S>(zero, |sum, dy, dx| {
-                    add(sum, dy, dx, rows[dy][x + dx])
-                }));
-            }
-            for x in (0..reach).chain(COLS - reach..COLS) {
-                let pixel = |dy, dx| image[clamped((y, x), (dy, dx), reach)];
-                out[x] = finish(window::<SIDE, S>(zero, |sum, dy, dx| {
-                    add(sum, dy, dx, pixel(dy, dx))
-                }));
-            }
-        });
+) where
+    S: Copy + Default + From<T> + Add<Output = S> + Mul<Output = S>,
+{
+    let (image, out) = (image.as_chunks::<COLS>().0, out.as_chunks_mut::<COLS>().0);
+    out.par_iter_mut().enumerate().for_each(|(y, out)| {
+        let (weights, reach) = (weights(), SIDE / 2);
+        let rows = std::array::from_fn(|dy| &image[clamped((y, 0), (dy, 0), reach) / COLS]);
+        for x in 0..COLS - 2 * reach {
+            out[x + reach] = finish(window(&weights, &rows, |dx| x + dx));
+        }
+        for x in (0..reach).chain(COLS - reach..COLS) {
+            out[x] = finish(window(&weights, &rows, |dx| {
+                clamped((0, x), (0, dx), reach)
+            }));
+        }
+    });
 }
 
 #[inline(always)]
-fn window<const SIDE: usize, S>(zero: S, add: impl Fn(S, usize, usize) -> S) -> S {
-    (0..SIDE).fold(zero, |sum, dy| {
-        (0..SIDE).fold(sum, |sum, dx| add(sum, dy, dx))
-    })
+fn window<const SIDE: usize, T: Copy, S>(
+    weights: &[[S; SIDE]; SIDE],
+    rows: &[&[T; COLS]; SIDE],
+    column: impl Fn(usize) -> usize,
+) -> S
+where
+    S: Copy + Default + From<T> + Add<Output = S> + Mul<Output = S>,
+{
+    let mut sum = S::default();
+    for dy in 0..SIDE {
+        for dx in 0..SIDE {
+            sum = sum + weights[dy][dx] * S::from(rows[dy][column(dx)]);
+        }
+    }
+    sum
 }
