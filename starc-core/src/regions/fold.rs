@@ -3,12 +3,14 @@
 use super::loops::each_run;
 use super::operands::{Input, Output, Tile, Write};
 use super::{Partials, Per, TILE, Zip};
+use crate::collectives::FAST_PATHS;
 use crate::collectives::active::{SPARE, list_active};
 use crate::collectives::combine::Combine;
 use crate::regions::simd::OpaqueZero;
 use crate::worker::lane::Lane;
 use crate::worker::processor::Processor;
 use crate::{Element, Fault, Site};
+use core::cell::Cell;
 use core::marker::PhantomData;
 
 /// After a tile with many active lanes, so many more are taken to be like it.
@@ -110,6 +112,24 @@ fn fold_all<T: Element, Op: Combine<T>, I: Input, O: Output>(
     terms: &mut [T],
     code: impl Term<T, I::Item, O::Item>,
 ) -> Result<T, Fault> {
+    // Integers combine as they come. The compiler would not vectorise that for floats.
+    if const { FAST_PATHS && Op::ANY_ORDER && !T::HAS_FLOAT } {
+        let (total, mut outputs) = (&Cell::new(Op::IDENTITY), outputs);
+        each_run(
+            lane,
+            tile,
+            inputs,
+            &mut outputs,
+            OpaqueZero::new(),
+            #[inline(always)]
+            move |lane, me, inputs, outputs| {
+                let (term, outputs) = code(lane, me, inputs, outputs)?;
+                total.set(Op::combine(total.get(), term.unwrap_or(Op::IDENTITY)));
+                Ok(outputs)
+            },
+        )?;
+        return Ok(total.get());
+    }
     each_run(
         lane,
         tile,
