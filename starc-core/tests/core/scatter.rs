@@ -76,7 +76,7 @@ fn tree<T: Copy>(senders: &[(usize, T)], dims: u32, f: &impl Fn(T, T) -> T) -> O
     if senders.len() < 2 {
         return senders.first().map(|sender| sender.1);
     }
-    let middle = senders.partition_point(|sender| (sender.0 >> (dims - 1)) % 2 == 0);
+    let middle = senders.partition_point(|sender| (sender.0 >> (dims - 1)) & 1 == 0);
     let (lower, upper) = senders.split_at(middle);
     model::join(tree(lower, dims - 1, f), tree(upper, dims - 1, f), f)
 }
