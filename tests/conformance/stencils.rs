@@ -44,6 +44,14 @@ starc! {
         return reduce_xor(*sum + get(first, second));
     }
 
+    void banded(pvar<int> *x, pvar<int> y, int from, int to, int row) {
+        if (pid() >= from && to > pid()) *x += 1;
+        barrier();
+        where (axis_index(0) > row && 1000 / y) *x += 10 * shift(0, 1, y);
+        barrier();
+        if (grid_row() <= row && pid() != to) while (*x < 5) *x += 3;
+    }
+
     void epochs(pvar<int> x, int turns) {
         printf("a%d", pid());
         for (int turn = 0; turn < turns; turn++) x += get(0, pid());
@@ -63,6 +71,7 @@ cases![
     the_first_gather_with_a_bad_address_faults
         .min_dims(2)
         .failing(),
+    a_condition_on_the_address_reaches_all_its_processors,
     gathers_separate_text.max_dims(4),
 ];
 
@@ -145,6 +154,26 @@ fn the_first_gather_with_a_bad_address_faults(m: &mut Machine) -> Result<()> {
     faults(outcome, &len.to_string(), last, "get(first, *x)");
     holds(&x, small);
     holds(&sum, noise);
+    Ok(())
+}
+
+fn a_condition_on_the_address_reaches_all_its_processors(m: &mut Machine) -> Result<()> {
+    let (len, rows) = (m.len() as i32, m.shape()[0] as i32);
+    let (lines, places, y) = (Lines::new(m, 0), positions(m), m.pvar(|p| p as i32 % 7 + 1));
+    for (from, to, row) in [
+        (len / 4, len / 2 + 1, rows / 2),
+        (i32::MIN, i32::MAX, -1),
+        (len - 1, 0, 0),
+    ] {
+        let mut x = m.pvar(|_| 0);
+        banded(m, &mut x, &y, from, to, row)?;
+        holds(&x, |p| {
+            let moved = i32::from(lines.index(p) as i32 > row) * y[lines.wrapped(p, 1)];
+            let x = i32::from((from..to).contains(&(p as i32))) + 10 * moved;
+            let grows = places[p].0 as i32 <= row && p as i32 != to && x < 5;
+            x + 6 * i32::from(grows)
+        });
+    }
     Ok(())
 }
 

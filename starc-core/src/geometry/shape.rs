@@ -228,6 +228,16 @@ impl Shape {
         self.innermost[depth as usize % MAX_AXES]
     }
 
+    /// The same, but −1 and −2 are the grid's columns and rows.
+    #[inline]
+    pub(crate) const fn axis_or_grid(&self, axis: i32) -> Axis {
+        self.axis(if axis < 0 {
+            self.axes as i32 + axis
+        } else {
+            axis
+        })
+    }
+
     /// The axis that has `depth` others inside it, which past the outermost has length 1.
     #[inline(always)]
     pub(crate) const fn inner_axis(&self, depth: usize) -> Axis {

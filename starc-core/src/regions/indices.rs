@@ -33,10 +33,9 @@ impl Worker {
     /// columns are axis −1, and its rows −2.
     #[inline]
     pub fn indices(&self, site: Site, axis: i32) -> Result<IndexWindows<'_>, Fault> {
-        let (share, axes) = (&self.share, self.share.shape.axes() as i32);
         Ok(IndexWindows {
-            share,
-            axis: share.shape.axis(if axis < 0 { axes + axis } else { axis }),
+            share: &self.share,
+            axis: self.share.shape.axis_or_grid(axis),
             room: self.buffer(site, self.chunks() * self.width())?,
         })
     }

@@ -18,10 +18,12 @@ impl<'w, I: Input> Zip<'w, I> {
         + Copy
         + Sync,
     ) -> Result<(), Fault> {
+        let lanes = &self.lanes.clone();
         self.each_chunk(
             outputs,
             #[cfg_attr(inlining, inline(always))]
             move |lane, chunk, mut inputs, mut outputs| {
+                let chunk = chunk.within(lanes, &mut outputs);
                 let (lanes, zero) = ((chunk.start, chunk.first, chunk.lanes), OpaqueZero::new());
                 each_run(lane, lanes, &mut inputs, &mut outputs, zero, code)
             },

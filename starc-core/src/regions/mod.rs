@@ -15,11 +15,10 @@ pub mod simd;
 mod stencil;
 mod strips;
 mod tiles;
-
-pub(crate) use forks::Forks;
 mod windows;
 mod zip;
 
+pub(crate) use forks::Forks;
 pub use indices::{IndexWindows, Indices};
 pub(crate) use operands::for_tuples;
 pub use operands::{ByMut, ByRef, ByValue, Input, Output, Split, Tile, Update, Write};
@@ -31,6 +30,7 @@ pub use zip::{Partials, Zip, zip};
 use crate::worker::lane::Lane;
 use crate::worker::processor::Processor;
 use crate::{Fault, Worker};
+use core::ops::Range;
 
 /// The most lanes that a region handles at a time, so that its operands stay in the nearest cache.
 pub const TILE: usize = if cfg!(tiling) { 1024 } else { 1 };
@@ -61,6 +61,23 @@ impl<'s> Chunk<'s> {
             let width = (self.lanes - offset).min(TILE);
             (self.start + offset, self.first.plus(offset), width)
         })
+    }
+
+    /// Its tiles that hold any of `lanes`. Removes the tiles before them from `outputs`.
+    #[inline(always)]
+    fn within(self, lanes: &Range<usize>, outputs: &mut impl Output) -> Self {
+        if !cfg!(tiling) {
+            return self;
+        }
+        let start = (lanes.start / TILE * TILE).saturating_sub(self.start);
+        let end = lanes.end.next_multiple_of(TILE).saturating_sub(self.start);
+        let skipped = start.min(self.lanes);
+        let _ = outputs.take_tile(skipped);
+        Self {
+            first: self.first.plus(skipped),
+            start: self.start + skipped,
+            lanes: end.min(self.lanes).saturating_sub(skipped),
+        }
     }
 
     /// The lower and the upper half of its tiles.

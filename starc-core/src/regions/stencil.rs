@@ -115,7 +115,11 @@ impl<T: Element, const N: usize> Input for Windows<'_, T, N> {
         match self.views.plan.get() {
             None => most,
             Some(plan) if plan.has_interior => plan.borders.run(share, start, most, step),
-            Some(_) => most.min(TILE - start % TILE),
+            Some(_) => {
+                let most = most.min(TILE - start % TILE);
+                let runs = self.views.sources.iter().map(|it| it.run(start, most));
+                runs.min().unwrap_or(most)
+            }
         }
     }
 

@@ -71,6 +71,7 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         plan_storage;
         read_shifts_in_place if optimises;
         load_indices if optimises;
+        bound_lanes if optimises;
         form_strips if optimises;
         batch_polls if optimises;
         skip_inactive if optimises;

@@ -65,6 +65,16 @@ fn line_of(axis: Axis, lane: usize) -> (usize, usize) {
     )
 }
 
+/// How many of `most` lanes from `start` on to read together. Shorter rows are cheaper to copy.
+#[inline]
+pub(super) fn run(axis: Axis, start: usize, most: usize) -> usize {
+    const SHORTEST_ROW: u32 = 512;
+    match axis.stride.get() {
+        stride @ SHORTEST_ROW.. if stride % 16 == 0 => line_of(axis, start).1.min(most),
+        _ => most,
+    }
+}
+
 /// The line of lane `start`, if `len` lanes from it on are on consecutive lines.
 #[inline]
 pub(super) fn contiguous(axis: Axis, start: usize, len: usize) -> Option<usize> {

@@ -67,6 +67,15 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
         }
     }
 
+    /// `most`, or fewer lanes from `start` on if a long run of lines ends there.
+    #[inline]
+    pub(crate) fn run(&self, start: usize, most: usize) -> usize {
+        match self.placement() {
+            Placement::Lines(axis) => lines::run(*axis, start, most),
+            _ => most,
+        }
+    }
+
     /// The values from lane `start` on, if `len` of them lie in a row. A stencil finds that out
     /// for all its shifts together.
     #[inline]

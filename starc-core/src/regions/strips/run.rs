@@ -53,10 +53,12 @@ impl<I: StripInput> Zip<'_, I> {
         + Copy
         + Sync,
     ) -> Result<(), Fault> {
+        let lanes = &self.lanes.clone();
         self.each_chunk(
             outputs,
             #[cfg_attr(inlining, inline(always))]
             move |lane, chunk, mut inputs, mut outputs| {
+                let chunk = chunk.within(lanes, &mut outputs);
                 let (zero, mut resting) = (OpaqueZero::new(), 0);
                 for (start, first, width) in chunk.tiles() {
                     let tile = inputs.tile(start, width);

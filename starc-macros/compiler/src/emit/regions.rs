@@ -28,12 +28,13 @@ impl Emitter<'_> {
         let only = only.map(|it| rust!(self, let __only = #it;));
         let captures = rust!(self, #only #captures);
         let printing = usage.prints.then(|| rust!(self, .printing()));
+        let references = scope.references.clone();
+        let captured = || Scope {
+            references: references.clone(),
+            ..Scope::default()
+        };
         let strips = region.strips.as_ref().map(|strips| {
-            let scope = Scope {
-                references: scope.references.clone(),
-                ..Scope::default()
-            };
-            let body = self.in_scope(scope, |this| this.strips(region, &strips.body));
+            let body = self.in_scope(captured(), |this| this.strips(region, &strips.body));
             (
                 strips.width,
                 self.closure(rust!(self, __gang), &operands, body, None),
@@ -61,7 +62,8 @@ impl Emitter<'_> {
             (None, None) if only.is_some() => rust!(self, for_one(__only, #outputs, #closure)),
             (None, None) => rust!(self, for_each(#outputs, #closure)),
         };
-        let zip = rust!(self, __rt::zip(__cx, #inputs) #printing.#run);
+        let bounds = self.in_scope(captured(), |this| this.bounds(&region.bounds));
+        let zip = rust!(self, __rt::zip(__cx, #inputs) #printing #bounds.#run);
         let mut zip = match region.attempt {
             Some(_) => rust!(self, __rt::tolerate(#zip, false)?),
             None => rust!(self, #zip?),
@@ -103,6 +105,20 @@ impl Emitter<'_> {
                 this.closure(rust!(this, __lane, &__me), operands, body, term)
             },
         )
+    }
+
+    fn bounds(&self, bounds: &[Bound]) -> TokenStream {
+        let narrow = |Bound { axis, start, end }: &Bound| {
+            let start = start.as_ref().map_or(rust!(self, 0), |it| self.expr(it));
+            let end = end
+                .as_ref()
+                .map_or(rust!(self, i64::MAX), |it| self.expr(it));
+            match axis {
+                Some(axis) => rust!(self, .within_indices(#axis, #start..#end)),
+                None => rust!(self, .within(#start..#end)),
+            }
+        };
+        bounds.iter().map(narrow).collect()
     }
 
     /// The operands, the bindings of the scalars that the closure captures, and its scope.

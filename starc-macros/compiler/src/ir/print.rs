@@ -224,7 +224,13 @@ impl Printer<'_> {
     }
 
     fn region(self, region: &Region) -> String {
-        let mut parts = Vec::from_iter(region.sections.iter().map(|it| self.section(it)));
+        let bounds = region.bounds.iter().map(|Bound { axis, start, end }| {
+            let index = axis.map_or("pid()".into(), |axis| format!("index({axis})"));
+            let [start, end] = [start, end].map(|it| list(it.iter().map(|it| self.expr(it))));
+            format!("only {index} in {start}..{end}")
+        });
+        let sections = region.sections.iter().map(|it| self.section(it));
+        let mut parts = Vec::from_iter(bounds.chain(sections));
         if let Some(it) = &region.reduction {
             let (result, term) = (self.result(Some(it.result)), self.expr(&it.term));
             let (combiner, under) = (word(it.combiner), self.under(it.mask, it.site));

@@ -5,6 +5,9 @@ use crate::source::Span;
 
 pub type Block<Op> = Vec<Stmt<Op>>;
 
+/// The most turns of a loop that runs without checking for a stop.
+pub const UNCHECKED_TURNS: i128 = 4096;
+
 /// Names a loop or a block, for `Break`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Label(pub usize);

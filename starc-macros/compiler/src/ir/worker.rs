@@ -41,6 +41,8 @@ pub struct Region {
     pub reduction: Option<Reduction>,
     /// Present if it may not run, or not to its end.
     pub attempt: Option<Attempt>,
+    /// Lanes outside any of these have no effect, and need not run.
+    pub bounds: Vec<Bound>,
     /// Which pvars come from and go to memory, once storage is planned. The rest are lane-local.
     pub buffers: Option<Buffers>,
     /// The same work as `sections`, for lanes that run in step.
@@ -64,6 +66,15 @@ pub struct Attempt {
     /// Set unless every lane has run to its end. What the region writes is then undefined, or is
     /// as before if no lane has run.
     pub failed: Var,
+}
+
+/// The lanes whose index is in `start..end`, which are uniform `i64`s that cannot fault.
+#[derive(Clone, Debug)]
+pub struct Bound {
+    /// As in [`Storage::Index`](super::Storage::Index); `None` for the address itself.
+    pub axis: Option<i32>,
+    pub start: Option<Expr>,
+    pub end: Option<Expr>,
 }
 
 /// Lane code under a mask.
@@ -224,6 +235,7 @@ impl Region {
             sections,
             reduction: None,
             attempt: None,
+            bounds: Vec::new(),
             buffers: None,
             strips: None,
             results: Vars::new(),

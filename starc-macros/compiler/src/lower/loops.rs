@@ -6,9 +6,6 @@ use crate::source::Span;
 use crate::tree::{self, Builtin, ExprKind as Node, StmtKind as Kind, access, faults, walk};
 use std::slice;
 
-/// The most turns of a loop that runs without checking for a stop.
-const UNCHECKED_TURNS: i128 = 4096;
-
 impl Lowerer<'_> {
     pub(super) fn repeat(
         &mut self,

@@ -1,5 +1,6 @@
 //! The passes over the IR. `pipeline` lists them in order, and none calls another.
 
+mod bounds;
 mod broadcasts;
 mod fuse;
 mod gathers;
@@ -21,6 +22,7 @@ mod unreachable;
 mod views;
 mod yields;
 
+pub use bounds::bound_lanes;
 pub use broadcasts::narrow_to_senders;
 pub use fuse::fuse_regions;
 pub use gathers::merge_gets;

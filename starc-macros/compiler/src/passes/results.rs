@@ -61,7 +61,7 @@ fn is_worthwhile(module: &Module, region: &Region, var: Var) -> bool {
         let usage = module.usage(&region.lane_code());
         usage.lane_calls.is_empty() && usage.nodes <= NODES_PER_BYTE * module.size_of(var)
     };
-    region.strips.is_none()
+    (region.strips.is_none() && region.bounds.is_empty())
         && region.obstacle.is_none()
         && has_float(module, ty)
         && (matches!(ty, Type::Number(_) | Type::Vector(_)) || is_light())

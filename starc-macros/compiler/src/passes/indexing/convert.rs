@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 /// What a run of statements has become.
 #[derive(Clone, Default)]
 pub struct Group {
+    /// Computes the addresses that are the same on every turn of a loop.
+    pub prologue: Block<LaneOp>,
     pub sections: Vec<Section>,
     /// For each pvar that it gathers from, the table of its values.
     pub tables: BTreeMap<Var, Var>,
@@ -99,7 +101,7 @@ impl Converter<'_> {
             _ if self.module.is_small(source.var) && self.module.is_viewable(result) => {
                 return None;
             }
-            _ => self.shifted_address(gather)?,
+            _ => self.shifted_address(gather, span)?,
         };
         if part.is_some() {
             self.group.sections.last_mut()?.body.pop();
@@ -148,7 +150,7 @@ impl Converter<'_> {
     }
 
     /// The address that a shift along a constant axis reads, and its edge if it has one.
-    fn shifted_address(&mut self, shift: &Collective) -> Option<(Expr, Option<Expr>)> {
+    fn shifted_address(&mut self, shift: &Collective, span: Span) -> Option<(Expr, Option<Expr>)> {
         let value = |position: usize| match shift.args.get(position)? {
             Arg::Value(value) if !self.module.usage(value).faults => Some(value.clone()),
             _ => None,
@@ -176,7 +178,15 @@ impl Converter<'_> {
             self.group.least_axes = self.group.least_axes.max(first + 1);
             (Expr::int(first), by)
         };
-        let address = Expr::apply(Operator::Shifted(border), [axis, by], Type::INT);
+        let is_fixed = by.as_int().is_some();
+        let mut address = Expr::apply(Operator::Shifted(border), [axis, by], Type::INT);
+        if is_fixed {
+            let var = self.module.add("address", Type::INT, true, span);
+            self.group
+                .prologue
+                .push(self.module.assign(var, address, span));
+            address = self.module.read(var);
+        }
         Some((address, edge))
     }
 

@@ -96,10 +96,19 @@ impl Converter<'_> {
                         StmtKind::If(test.clone(), then, self.lane_code(otherwise, whole)?)
                     }
                     // An endless loop on one lane would hide the fault of a later one.
-                    StmtKind::Loop(label, turn) if self.is_counted(*label, turn) => {
-                        StmtKind::Loop(*label, self.lane_code(turn, whole)?)
+                    StmtKind::Loop(label, turn) => {
+                        let limit = self.limit(*label, turn)?.as_int();
+                        let mut turn = self.lane_code(turn, whole)?;
+                        // A check for a stop on each turn would keep the loop from vectorising.
+                        if let Some(turns @ 2..=UNCHECKED_TURNS) = limit
+                            && let Some(&LaneOp::Poll(_, site)) = turn.last().and_then(Stmt::op)
+                            && self.module.usage(&turn[..]).loops == 0
+                        {
+                            turn.pop();
+                            out.push(LaneOp::Poll(turns as u32, site).at(stmt.span));
+                        }
+                        StmtKind::Loop(*label, turn)
                     }
-                    StmtKind::Loop(..) => return None,
                     StmtKind::Block(label, body) => {
                         StmtKind::Block(*label, self.lane_code(body, whole)?)
                     }
@@ -137,8 +146,8 @@ impl Converter<'_> {
         Some(out)
     }
 
-    /// Whether each turn begins by comparing an `int` with a fixed limit, and moves it towards that.
-    fn is_counted(&self, label: Label, turn: &[Stmt<WorkerOp>]) -> bool {
+    /// The fixed limit that each turn first compares an `int` with, and then moves it towards.
+    fn limit(&self, label: Label, turn: &[Stmt<WorkerOp>]) -> Option<Expr> {
         use BinaryOp::{Add, Ge, Gt, Le, Lt, Sub};
         let binary = |expr: &Expr| match &expr.kind {
             ExprKind::Apply(Operator::Binary(op), operands) if operands[0].ty == Type::INT => {
@@ -160,10 +169,11 @@ impl Converter<'_> {
                 .module
                 .usage(&limit)
                 .commutes_with(&self.module.usage(turn));
-            return matches!((comparison, direction), (Lt | Le, Add) | (Gt | Ge, Sub))
+            let is_counted = matches!((comparison, direction), (Lt | Le, Add) | (Gt | Ge, Sub))
                 && (stepped == counter && by.as_int() > Some(0) && is_fixed);
+            return is_counted.then_some(limit);
         }
-        false
+        None
     }
 
     /// `body` with a copy of each of `scalars` for every lane.

@@ -66,8 +66,10 @@ fn attempt(
     }
     let copy = |to, from| vec![module.assign(to, module.read(from), span)];
     let made = copies.iter().map(|(&var, &own)| copy(own, var));
-    let sections = made.map(|body| Section::new(None, body));
-    let sections = sections.chain(group.sections).collect();
+    group.prologue.extend(made.flatten());
+    let prologue = Some(group.prologue).filter(|body| !body.is_empty());
+    let prologue = prologue.map(|body| Section::new(None, body));
+    let sections = prologue.into_iter().chain(group.sections).collect();
 
     let site = group.site?;
     let kept = copies.iter().map(|(&var, &own)| copy(var, own));
