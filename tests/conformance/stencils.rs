@@ -48,7 +48,7 @@ starc! {
         if (pid() >= from && to > pid()) *x += 1;
         barrier();
         where (axis_index(0) > row && 1000 / y) *x += 10 * shift(0, 1, y);
-        barrier();
+        where (pid() / 1024 % 3 != 1 && y) { barrier(); *x *= 2; }
         if (grid_row() <= row && pid() != to) while (*x < 5) *x += 3;
     }
 
@@ -170,8 +170,9 @@ fn a_condition_on_the_address_reaches_all_its_processors(m: &mut Machine) -> Res
         holds(&x, |p| {
             let moved = i32::from(lines.index(p) as i32 > row) * y[lines.wrapped(p, 1)];
             let x = i32::from((from..to).contains(&(p as i32))) + 10 * moved;
+            let x = if p / 1024 % 3 == 1 { x } else { 2 * x };
             let grows = places[p].0 as i32 <= row && p as i32 != to && x < 5;
-            x + 6 * i32::from(grows)
+            x + (7 - x) / 3 * 3 * i32::from(grows)
         });
     }
     Ok(())

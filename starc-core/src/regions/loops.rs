@@ -18,14 +18,17 @@ impl<'w, I: Input> Zip<'w, I> {
         + Copy
         + Sync,
     ) -> Result<(), Fault> {
-        let lanes = &self.lanes.clone();
+        let selection = self.selection;
         self.each_chunk(
             outputs,
             #[cfg_attr(inlining, inline(always))]
-            move |lane, chunk, mut inputs, mut outputs| {
-                let chunk = chunk.within(lanes, &mut outputs);
-                let (lanes, zero) = ((chunk.start, chunk.first, chunk.lanes), OpaqueZero::new());
-                each_run(lane, lanes, &mut inputs, &mut outputs, zero, code)
+            move |lane, mut chunk, mut inputs, mut outputs| {
+                let zero = OpaqueZero::new();
+                while let Some((part, mut outputs)) = selection.next(&mut chunk, &mut outputs) {
+                    let lanes = (part.start, part.first, part.lanes);
+                    each_run(lane, lanes, &mut inputs, &mut outputs, zero, code)?;
+                }
+                Ok(())
             },
         )
     }

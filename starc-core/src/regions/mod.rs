@@ -10,6 +10,7 @@ pub(crate) mod halves;
 mod indices;
 mod loops;
 mod operands;
+mod selection;
 mod sharing;
 pub mod simd;
 mod stencil;
@@ -30,7 +31,6 @@ pub use zip::{Partials, Zip, zip};
 use crate::worker::lane::Lane;
 use crate::worker::processor::Processor;
 use crate::{Fault, Worker};
-use core::ops::Range;
 
 /// The most lanes that a region handles at a time, so that its operands stay in the nearest cache.
 pub const TILE: usize = if cfg!(tiling) { 1024 } else { 1 };
@@ -63,32 +63,18 @@ impl<'s> Chunk<'s> {
         })
     }
 
-    /// Its tiles that hold any of `lanes`. Removes the tiles before them from `outputs`.
+    /// Removes its first `lanes`, and returns them.
     #[inline(always)]
-    fn within(self, lanes: &Range<usize>, outputs: &mut impl Output) -> Self {
-        if !cfg!(tiling) {
-            return self;
-        }
-        let start = (lanes.start / TILE * TILE).saturating_sub(self.start);
-        let end = lanes.end.next_multiple_of(TILE).saturating_sub(self.start);
-        let skipped = start.min(self.lanes);
-        let _ = outputs.take_tile(skipped);
-        Self {
-            first: self.first.plus(skipped),
-            start: self.start + skipped,
-            lanes: end.min(self.lanes).saturating_sub(skipped),
-        }
+    fn take(&mut self, lanes: usize) -> Self {
+        let front = Self { lanes, ..*self };
+        (self.first, self.start) = (self.first.plus(lanes), self.start + lanes);
+        self.lanes -= lanes;
+        front
     }
 
     /// The lower and the upper half of its tiles.
-    fn halves(self) -> (Self, Self) {
-        let lanes = self.lanes.div_ceil(TILE) / 2 * TILE;
-        let upper = Self {
-            first: self.first.plus(lanes),
-            start: self.start + lanes,
-            lanes: self.lanes - lanes,
-        };
-        (Self { lanes, ..self }, upper)
+    fn halves(mut self) -> (Self, Self) {
+        (self.take(self.lanes.div_ceil(TILE) / 2 * TILE), self)
     }
 }
 

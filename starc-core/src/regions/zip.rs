@@ -4,13 +4,13 @@ use super::TILE;
 use super::fold::Term;
 use super::loops::each_lane;
 use super::operands::{Input, Output};
+use super::selection::Selection;
 use super::simd::OpaqueZero;
 use crate::collectives::combine::Combine;
 use crate::worker::lane::Lane;
 use crate::worker::processor::Processor;
 use crate::{Element, Fault, PvarBuf, Site, Worker};
 use core::marker::PhantomData;
-use core::ops::Range;
 
 /// The inputs of a region, lane by lane.
 ///
@@ -25,8 +25,7 @@ pub struct Zip<'w, I> {
     pub(super) worker: &'w Worker,
     pub(super) inputs: I,
     pub(super) prints: bool,
-    /// The others need not run.
-    pub(super) lanes: Range<usize>,
+    pub(super) selection: Selection<'w>,
 }
 
 /// Starts a region that reads `inputs`: a pvar, or a tuple of them.
@@ -37,7 +36,7 @@ pub fn zip<I: Input>(worker: &Worker, inputs: I) -> Zip<'_, I> {
         worker,
         inputs,
         prints,
-        lanes: 0..worker.lanes(),
+        selection: Selection::all(worker),
     }
 }
 
@@ -59,36 +58,6 @@ impl<'w, I: Input> Zip<'w, I> {
     pub fn printing(self) -> Self {
         let prints = true;
         Self { prints, ..self }
-    }
-
-    /// Tells it that the code has no effect but on the processors at `addresses`.
-    #[inline]
-    #[must_use]
-    pub fn within(self, addresses: Range<i64>) -> Self {
-        let Range { start, end } = self.lanes;
-        let first = i64::from(self.worker.share.first());
-        let lane = |address: i64| {
-            address
-                .saturating_sub(first)
-                .max(start as i64)
-                .min(end as i64)
-        };
-        let lanes = lane(addresses.start) as usize..lane(addresses.end) as usize;
-        Self { lanes, ..self }
-    }
-
-    /// The same for the processors with these `indices` on an axis, which is numbered as for
-    /// [`Worker::indices`]. That helps only where they have consecutive addresses.
-    #[inline]
-    #[must_use]
-    pub fn within_indices(self, axis: i32, indices: Range<i64>) -> Self {
-        let shape = &self.worker.share.shape;
-        let axis = shape.axis_or_grid(axis);
-        let address = |index: i64| index.saturating_mul(axis.stride.get().into());
-        match shape.is_row_major() && axis.block() == shape.processors() {
-            true => self.within(address(indices.start)..address(indices.end)),
-            false => self,
-        }
     }
 
     /// Runs `code` on every lane. It gets the lane's inputs and outputs, and returns the outputs.

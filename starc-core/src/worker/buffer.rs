@@ -28,6 +28,8 @@ enum Host<'w, T> {
     Slice(&'w mut [T], &'w Worker),
     /// The same, but once it is written the launch must not fail.
     Pledged(&'w mut [T], &'w Worker),
+    /// A slice whose values were replaced. It gets them at the end, not on each turn of a loop.
+    Outdated(&'w mut [T], &'w Worker),
 }
 
 impl<'w, T: Element> PvarBuf<'w, T> {
@@ -78,12 +80,16 @@ impl<'w, T: Element> PvarBuf<'w, T> {
         replace(self, Self::vacant(self.memory))
     }
 
-    /// Takes the values of `from`: with its buffer, unless this one is the host's.
+    /// Takes the values of `from`: with its buffer.
     pub fn replace(&mut self, from: Self) {
         #[cfg(hosted)]
-        if let Host::Slice(_, worker) | Host::Pledged(_, worker) = self.host {
-            worker.copy_values(&from, self);
-            self.is_canonical = from.is_canonical;
+        if let Host::Slice(values, worker)
+        | Host::Pledged(values, worker)
+        | Host::Outdated(values, worker) = replace(&mut self.host, Host::Nothing)
+        {
+            *self = from;
+            self.copy_original();
+            self.host = Host::Outdated(values, worker);
             return;
         }
         *self = from;
@@ -121,17 +127,18 @@ impl<'w, T: Element> PvarBuf<'w, T> {
     /// Takes the values away from the worker. Those in the host's memory stay there.
     pub(crate) fn into_pvar(mut self) -> Pvar<T> {
         #[cfg(hosted)]
-        if let Host::Original(..) = self.host {
-            self.copy_original();
+        match self.host {
+            Host::Outdated(..) => return Pvar::from(Vec::new()),
+            _ => self.copy_original(),
         }
         self.memory.disown(&self.own);
         Pvar::from(take(&mut self.own.values))
     }
 
     #[cfg(hosted)]
-    #[cold]
     fn copy_original(&mut self) {
-        if let Host::Original(values, worker) = replace(&mut self.host, Host::Nothing) {
+        if let Host::Original(values, worker) = self.host {
+            self.host = Host::Nothing;
             worker.copy_values(values, &mut self.own);
         }
     }
@@ -139,6 +146,10 @@ impl<'w, T: Element> PvarBuf<'w, T> {
 
 impl<T: Element> Drop for PvarBuf<'_, T> {
     fn drop(&mut self) {
+        #[cfg(hosted)]
+        if let Host::Outdated(values, worker) = &mut self.host {
+            worker.copy_values(&self.own, values);
+        }
         self.memory.shelve(take(&mut self.own.values));
     }
 }
@@ -150,7 +161,7 @@ impl<T: Element> Deref for PvarBuf<'_, T> {
     fn deref(&self) -> &[T] {
         #[cfg(hosted)]
         match &self.host {
-            Host::Nothing => {}
+            Host::Nothing | Host::Outdated(..) => {}
             Host::Original(values, _) => return values,
             Host::Slice(values, _) | Host::Pledged(values, _) => return values,
         }
@@ -168,7 +179,7 @@ impl<T: Element> DerefMut for PvarBuf<'_, T> {
                 self.copy_original();
             }
             match &mut self.host {
-                Host::Nothing | Host::Original(..) => {}
+                Host::Nothing | Host::Original(..) | Host::Outdated(..) => {}
                 Host::Slice(values, _) => return values,
                 Host::Pledged(values, worker) => {
                     worker.launch.must_finish.set(true);

@@ -57,26 +57,91 @@ pub fn warnings(module: &Module, sources: &SourceMap) -> TokenStream {
 
 fn findings(module: &Module) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for outer in module.worker_functions.iter().flat_map(|it| &it.body) {
-        outer.any(&mut |stmt| {
-            findings.extend(finding(module, stmt));
-            false
-        });
+    for function in &module.worker_functions {
+        search(module, &function.body, &mut findings);
     }
     findings
 }
 
+/// Leaves out the code that a flat worker does not run.
+fn search(module: &Module, block: &[Stmt<WorkerOp>], findings: &mut Vec<Finding>) {
+    let is_flat = &mut |it: &Expr| matches!(it.kind, ExprKind::Apply(Operator::IsFlat, _));
+    let mut failed = None;
+    for stmt in block {
+        findings.extend(finding(module, stmt));
+        let attempt = stmt.region().and_then(|it| it.attempt);
+        failed = attempt.map(|it| it.failed).or(failed);
+        let blocks = match &stmt.kind {
+            StmtKind::If(test, then, _) if test.any(is_flat) => vec![then],
+            StmtKind::If(test, _, success) if failed.is_some() && test.as_var() == failed => {
+                vec![success]
+            }
+            _ => stmt.blocks(),
+        };
+        (blocks.into_iter()).for_each(|inner| search(module, inner, findings));
+    }
+}
+
 /// The remark on this very statement.
 fn finding(module: &Module, stmt: &Stmt<WorkerOp>) -> Option<Finding> {
-    match stmt.op()? {
-        WorkerOp::Region(region) => {
+    match &stmt.kind {
+        StmtKind::Do(WorkerOp::Region(region)) => {
             let (span, obstacle) = region.obstacle?;
             let (reason, fix) = explain(module, obstacle);
             let message = format!("this runs one processor at a time, because {reason}");
             Some((span, message, fix.into()))
         }
+        StmtKind::Do(WorkerOp::Collective(shift)) => {
+            let (reason, fix) = why_copied(module, shift)?;
+            let message = format!("this copies its pvar, because {reason}");
+            Some((stmt.span, message, fix.into()))
+        }
+        StmtKind::Loop(_, turn) if steps_a_shift(module, turn) => Some((
+            stmt.span,
+            "each turn of this loop is a pass over memory, because it is not unrolled".into(),
+            "give it constant bounds, shift only pvars from before it, and keep faults out of it"
+                .into(),
+        )),
         _ => None,
     }
+}
+
+/// Why a shift is not read in place, and what to change.
+fn why_copied(module: &Module, shift: &Collective) -> Option<(&'static str, &'static str)> {
+    let result = shift.shifted().and(shift.result)?;
+    if !module.is_viewable(result) {
+        Some((
+            "its values have more than 16 bytes",
+            "shift the members or elements that are needed",
+        ))
+    } else if module[result].storage != Storage::View {
+        Some((
+            "its result outlasts its block or its source's values, or another collective reads it",
+            "use the result in arithmetic, soon and in the same block",
+        ))
+    } else if shift.mask != Var::ENTRY_MASK {
+        Some((
+            "it must give zero to inactive processors",
+            "shift before the `where`",
+        ))
+    } else {
+        None
+    }
+}
+
+/// Whether a shift in `turn` goes by a distance that changes, of a pvar that does not.
+fn steps_a_shift(module: &Module, turn: &[Stmt<WorkerOp>]) -> bool {
+    let writes = module.usage(turn).writes;
+    let mut shifts = turn.iter().filter_map(Stmt::collective);
+    shifts.any(|it| {
+        it.shifted().is_some_and(|source| {
+            !writes.contains(&source) || module[source].storage == Storage::View
+        }) && it.lends_source()
+            && it
+                .args
+                .iter()
+                .any(|arg| arg.place().is_none() && !module.usage(arg).reads.is_disjoint(&writes))
+    })
 }
 
 /// Why a region stays scalar, and what to change.

@@ -108,14 +108,20 @@ impl Emitter<'_> {
     }
 
     fn bounds(&self, bounds: &[Bound]) -> TokenStream {
-        let narrow = |Bound { axis, start, end }: &Bound| {
-            let start = start.as_ref().map_or(rust!(self, 0), |it| self.expr(it));
-            let end = end
-                .as_ref()
-                .map_or(rust!(self, i64::MAX), |it| self.expr(it));
-            match axis {
-                Some(axis) => rust!(self, .within_indices(#axis, #start..#end)),
-                None => rust!(self, .within(#start..#end)),
+        let narrow = |bound: &Bound| match bound {
+            Bound::Indices { axis, start, end } => {
+                let start = start.as_ref().map_or(rust!(self, 0), |it| self.expr(it));
+                let end = end
+                    .as_ref()
+                    .map_or(rust!(self, i64::MAX), |it| self.expr(it));
+                match axis {
+                    Some(axis) => rust!(self, .within_indices(#axis, #start..#end)),
+                    None => rust!(self, .within(#start..#end)),
+                }
+            }
+            Bound::Mask(mask) => {
+                let mask = self.view(*mask);
+                rust!(self, .under(#mask))
             }
         };
         bounds.iter().map(narrow).collect()

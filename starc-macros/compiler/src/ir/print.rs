@@ -224,7 +224,11 @@ impl Printer<'_> {
     }
 
     fn region(self, region: &Region) -> String {
-        let bounds = region.bounds.iter().map(|Bound { axis, start, end }| {
+        let bounds = region.bounds.iter().map(|bound| {
+            let (axis, start, end) = match bound {
+                Bound::Indices { axis, start, end } => (axis, start, end),
+                Bound::Mask(mask) => return format!("only {}", self.var(*mask)),
+            };
             let index = axis.map_or("pid()".into(), |axis| format!("index({axis})"));
             let [start, end] = [start, end].map(|it| list(it.iter().map(|it| self.expr(it))));
             format!("only {index} in {start}..{end}")

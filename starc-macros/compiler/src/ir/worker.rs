@@ -68,13 +68,18 @@ pub struct Attempt {
     pub failed: Var,
 }
 
-/// The lanes whose index is in `start..end`, which are uniform `i64`s that cannot fault.
+/// Some of a worker's lanes.
 #[derive(Clone, Debug)]
-pub struct Bound {
-    /// As in [`Storage::Index`](super::Storage::Index); `None` for the address itself.
-    pub axis: Option<i32>,
-    pub start: Option<Expr>,
-    pub end: Option<Expr>,
+pub enum Bound {
+    /// Those whose index is in `start..end`, which are uniform `i64`s that cannot fault.
+    Indices {
+        /// As in [`Storage::Index`](super::Storage::Index); `None` for the address itself.
+        axis: Option<i32>,
+        start: Option<Expr>,
+        end: Option<Expr>,
+    },
+    /// Those of a mask that the region loads.
+    Mask(Var),
 }
 
 /// Lane code under a mask.

@@ -1,23 +1,19 @@
 //! Confines a region to the lanes that its condition can hold on, as in `where (pid() < n)` or
-//! `if (axis_index(0) > k)`. The others would only store the values that they loaded.
+//! `if (axis_index(0) > k)`, or else to the tiles in which its mask is set. The other lanes would
+//! only store the values that they loaded.
 
 use crate::ir::*;
 
 pub fn bound_lanes(module: &mut Module) {
     module.rewrite_blocks(|module, mut block| {
         for region in block.iter_mut().filter_map(Stmt::region_mut) {
-            let mut bounds = Vec::new();
-            if let Some(condition) = condition(module, region) {
-                add_bounds(module, condition, &mut bounds);
-            }
-            region.bounds = bounds;
+            region.bounds = bounds(module, region).unwrap_or_default();
         }
         block
     });
 }
 
-/// The condition without which a lane of `region` has no effect.
-fn condition<'r>(module: &Module, region: &'r Region) -> Option<&'r Expr> {
+fn bounds(module: &Module, region: &Region) -> Option<Vec<Bound>> {
     let Buffers { loads, stores } = region.buffers.as_ref()?;
     let is_in_place = |(var, buffer)| var == buffer && loads.contains(var);
     if region.reduction.is_some() || !stores.iter().all(is_in_place) {
@@ -27,38 +23,39 @@ fn condition<'r>(module: &Module, region: &'r Region) -> Option<&'r Expr> {
         usage.writes.iter().any(|var| stores.contains_key(var))
             || (usage.is_observable() || usage.loops > 0 || !usage.lane_calls.is_empty())
     };
-    let stmts = region.sections.iter().flat_map(|section| {
-        let mask = section
-            .mask
-            .filter(|mask| !loads.contains(mask) && *mask != Var::ENTRY_MASK);
-        section.body.iter().map(move |stmt| (mask, stmt))
-    });
-    let effects = Vec::from_iter(
-        stmts
-            .clone()
-            .filter(|(_, stmt)| has_effect(module.usage(*stmt))),
-    );
-    if let [(None, only)] = effects[..] {
-        return match &only.kind {
-            StmtKind::If(test, _, otherwise) if otherwise.is_empty() => Some(test),
-            _ => None,
-        };
+    let sections = region.sections.iter();
+    let stmts = sections.flat_map(|section| section.body.iter().map(|stmt| (section.mask, stmt)));
+    let mut effects = Vec::from_iter(stmts.clone());
+    effects.retain(|(_, stmt)| has_effect(module.usage(*stmt)));
+
+    let mut bounds = Vec::new();
+    if let [(_, only)] = effects[..]
+        && let StmtKind::If(test, _, otherwise) = &only.kind
+        && otherwise.is_empty()
+    {
+        add_bounds(module, test, &mut bounds);
     }
-    // A mask is declared as false, and then assigned.
-    let mask = effects
-        .last()?
-        .0
-        .filter(|mask| !stores.contains_key(mask))?;
-    let mut writers = stmts.filter(|(_, stmt)| module.usage(*stmt).writes.contains(&mask));
-    let definition = writers.next_back()?.1;
-    let LaneOp::Assign(_, test) = definition.op()? else {
-        return None;
-    };
-    let is_guarded =
-        |(under, stmt): &(_, &_)| *under == Some(mask) || std::ptr::eq(*stmt, definition);
-    (writers.all(|(_, stmt)| matches!(stmt.op(), Some(LaneOp::Declare(_))))
-        && effects.iter().all(is_guarded))
-    .then_some(test)
+    if let Some(mask) = effects.last()?.0.filter(|mask| *mask != Var::ENTRY_MASK)
+        && !stores.contains_key(&mask)
+    {
+        // A mask is declared as false, and then assigned.
+        let mut stores = stmts.filter_map(|(_, stmt)| {
+            let is_declaration = matches!(stmt.op(), Some(LaneOp::Declare(_)));
+            (!is_declaration && module.usage(stmt).writes.contains(&mask)).then_some(stmt)
+        });
+        let definition = stores.next();
+        effects.retain(|(_, stmt)| definition.is_none_or(|it| !std::ptr::eq(it, *stmt)));
+        let is_guarded = effects.iter().all(|(under, _)| *under == Some(mask));
+        match (definition.map(Stmt::op), loads.contains(&mask)) {
+            _ if !is_guarded || stores.next().is_some() => {}
+            (None, true) => bounds.push(Bound::Mask(mask)),
+            (Some(Some(LaneOp::Assign(_, test))), false) => {
+                _ = add_bounds(module, test, &mut bounds)
+            }
+            _ => {}
+        }
+    }
+    Some(bounds)
 }
 
 /// Adds the bounds that `condition` implies, up to any part of it that may fault. Returns whether
@@ -119,5 +116,5 @@ fn bound(
             wide.clone(),
         ))
     });
-    Some(Bound { axis, start, end })
+    Some(Bound::Indices { axis, start, end })
 }

@@ -18,6 +18,8 @@ fn code_that_runs_in_vectors_has_none() {
         "*x = *x / n + t[*x] % *x;",
         "while (*x > 1) *x = t[*x] / 2;",
         "*y = reduce_sum(bell(*y));",
+        "for (int i = 0; i < 5; i++) *y += shift(0, i, *x);",
+        "for (int i = 0; i < n; i++) *y += get(t[i] + pid(), *x);",
         "for (int i = 0; i < 40; i++) *x += big[i];",
         "for (int i = 0; i < n; i++) *y += sinf(*y * t[i]);",
     ] {
@@ -41,6 +43,12 @@ fn each_obstacle_is_named_on_its_line() {
         ("for (pvar<int> k = *x; k < n; k++) *y += t[k];", "own run"),
         ("where (*x > 0) *x = get(0, 9 / *x);", "inactive processors"),
         (&branches, "too many"),
+        (
+            "for (; n; n--) *y += shift(0, n, *x);",
+            "a pass over memory",
+        ),
+        ("*x = news(EAST, *x);", "outlasts"),
+        ("where (*y) *y = news(1, news(0, *x));", "zero to inactive"),
     ] {
         let found = remarks(&format!("*x += 1; barrier();\n{line}"));
         let is_named = matches!(&found[..], [(5, message)] if message.contains(reason));
