@@ -12,7 +12,9 @@ pub struct Constants {
     /// All that the run has written so far.
     written: Vars,
     /// What must hold at the start of the run, in place of the checks that were removed.
-    pub assumed: Vec<Expr>,
+    assumed: Vec<Expr>,
+    /// The greatest axis whose check was removed.
+    pub last_axis: Option<usize>,
 }
 
 impl Constants {
@@ -32,6 +34,13 @@ impl Constants {
             }
             _ => {}
         }
+    }
+
+    /// What must hold at the start of the run.
+    pub fn assumptions(self) -> impl Iterator<Item = Expr> {
+        let axes = Expr::apply(Operator::Axes, [], Type::INT);
+        let has_axis = |axis| Expr::int(axis).compare(BinaryOp::Lt, axes);
+        self.last_axis.map(has_axis).into_iter().chain(self.assumed)
     }
 
     pub fn apply_to_operand(&mut self, module: &Module, operand: Operand<'_>) {
@@ -63,6 +72,12 @@ impl Constants {
             *expr = operands.remove(0);
             let zero = Expr::zero(expr.ty.clone());
             self.assume(expr.clone().compare(BinaryOp::Ne, zero));
+        }
+        if let ExprKind::Apply(Operator::CheckAxis(_), operands) = &mut expr.kind
+            && let Some(axis @ 0..) = operands[0].as_int()
+        {
+            self.last_axis = self.last_axis.max(Some(axis as usize));
+            *expr = operands.remove(0);
         }
         let value = expr.as_var().and_then(|var| self.values.get(&var).copied());
         if let Some(value) = value.or_else(|| folded(expr)) {

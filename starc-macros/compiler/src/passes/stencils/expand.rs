@@ -56,10 +56,18 @@ impl Expansion {
         };
         if is_plain {
             let mut stmt = stmt.clone();
-            if let StmtKind::Do(WorkerOp::Scalar(LaneOp::Assign(_, value))) = &mut stmt.kind
-                && !module.usage(&*value).faults
-            {
-                self.constants.apply(module, value);
+            match &mut stmt.kind {
+                StmtKind::Do(WorkerOp::Scalar(LaneOp::Assign(_, value)))
+                    if !module.usage(&*value).faults =>
+                {
+                    self.constants.apply(module, value);
+                }
+                StmtKind::Do(WorkerOp::Region(region)) => {
+                    for section in &mut region.sections {
+                        self.constants.apply_to_code(module, &mut section.body);
+                    }
+                }
+                _ => {}
             }
             self.constants.learn(module, &stmt);
             self.out.push(stmt);
@@ -82,9 +90,10 @@ impl Expansion {
     }
 
     /// The straight code, and the conditions under which it does what the run does.
-    pub fn finish(self) -> Option<(Block<WorkerOp>, Vec<Expr>)> {
-        self.has_gained
-            .then_some((self.out, self.constants.assumed))
+    pub fn finish(self) -> Option<(Block<WorkerOp>, impl Iterator<Item = Expr>)> {
+        // The check of an axis keeps a region from fusing with shifts, and from vectorising.
+        (self.has_gained || self.constants.last_axis.is_some())
+            .then(|| (self.out, self.constants.assumptions()))
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! Straight code fuses into one region, which reads all the shifts in place. Where shifts are
 //! copied, that would only take more memory and code. So the straight version runs on a flat worker
-//! with no mask, and the original anywhere else.
+//! with no mask, and the original anywhere else. The choice also makes the checks that are the same
+//! on every lane, such as that of an axis.
 
 mod constants;
 mod expand;
