@@ -16,6 +16,12 @@ impl Expr {
         }
     }
 
+    /// Has `edit` see this and each expression in it, inner ones first.
+    pub fn edit(&mut self, edit: &mut impl FnMut(&mut Self)) {
+        (self.operands_mut().into_iter()).for_each(|inner| inner.edit(edit));
+        edit(self);
+    }
+
     /// Has `edit` see each place that this loads, inner ones first.
     fn edit_places(&mut self, edit: &mut impl FnMut(&mut Place)) {
         match &mut self.kind {
@@ -71,6 +77,19 @@ impl Stmt<LaneOp> {
             StmtKind::If(value, ..) | StmtKind::Return(Some(value)) => vec![Operand::Value(value)],
             _ => Vec::new(),
         }
+    }
+
+    /// Has `edit` see each expression in this statement and in those inside it, inner ones first.
+    pub fn edit_exprs(&mut self, edit: &mut impl FnMut(&mut Expr)) {
+        for operand in self.operands_mut() {
+            match operand {
+                Operand::Value(value) => value.edit(edit),
+                Operand::Place(place) => {
+                    place.indices_mut().into_iter().for_each(|it| it.edit(edit))
+                }
+            }
+        }
+        (self.blocks_mut().into_iter().flatten()).for_each(|inner| inner.edit_exprs(edit));
     }
 
     /// Has `edit` see each place in this statement and in those inside it.

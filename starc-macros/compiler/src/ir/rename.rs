@@ -121,24 +121,3 @@ impl<Op: Rename> Stmt<Op> {
         }
     }
 }
-
-impl Module {
-    /// Marks the expressions of `stmt` that vary, once a pvar has replaced a scalar.
-    pub fn update_varying(&self, stmt: &mut Stmt<LaneOp>) {
-        for operand in stmt.operands_mut() {
-            match operand {
-                Operand::Value(value) => self.update_varying_in(value),
-                Operand::Place(place) => {
-                    (place.indices_mut().into_iter()).for_each(|it| self.update_varying_in(it));
-                }
-            }
-        }
-        (stmt.blocks_mut().into_iter().flatten()).for_each(|inner| self.update_varying(inner));
-    }
-
-    fn update_varying_in(&self, expr: &mut Expr) {
-        (expr.operands_mut().into_iter()).for_each(|inner| self.update_varying_in(inner));
-        expr.varying |= expr.operands().iter().any(|inner| inner.varying)
-            || matches!(&expr.kind, ExprKind::Load(place) if self[place.var].parallel);
-    }
-}

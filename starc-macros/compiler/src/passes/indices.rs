@@ -1,88 +1,59 @@
 //! Has a region load its lanes' indices on constant axes, as it loads a pvar. The runtime counts
 //! them off, where each lane would have to decode its address.
+//!
+//! The lengths of those axes are read before the region. LLVM does not move such a load out of a
+//! branch, and then leaves the loop scalar.
 
 use crate::ir::*;
+use crate::source::Span;
 use std::collections::BTreeMap;
 
 pub fn load_indices(module: &mut Module) {
-    module.rewrite_blocks(|module, mut block| {
-        for region in block.iter_mut().filter_map(Stmt::region_mut) {
-            let mut loader = Loader {
-                module,
-                indices: BTreeMap::new(),
-            };
-            for section in &mut region.sections {
-                loader.code(&mut section.body);
+    module.rewrite_blocks(|module, block| {
+        let mut out = Block::new();
+        for mut stmt in block {
+            let span = stmt.span;
+            if let Some(region) = stmt.region_mut() {
+                out.extend(load_in(module, region, span));
             }
-            (region.reduction.iter_mut()).for_each(|it| loader.expr(&mut it.term));
-            let buffers = region.buffers.get_or_insert_default();
-            buffers.loads.extend(loader.indices.into_values());
+            out.push(stmt);
         }
-        block
+        out
     });
 }
 
-struct Loader<'m> {
-    module: &'m mut Module,
-    indices: BTreeMap<i32, Var>,
-}
-
-impl Loader<'_> {
-    fn code(&mut self, code: &mut Block<LaneOp>) {
-        for stmt in code {
-            for operand in stmt.operands_mut() {
-                match operand {
-                    Operand::Value(value) => self.expr(value),
-                    Operand::Place(place) => {
-                        place.indices_mut().into_iter().for_each(|it| self.expr(it))
-                    }
-                }
-            }
-            stmt.blocks_mut()
-                .into_iter()
-                .for_each(|inner| self.code(inner));
-        }
-    }
-
-    fn expr(&mut self, expr: &mut Expr) {
-        expr.operands_mut()
-            .into_iter()
-            .for_each(|inner| self.expr(inner));
+/// Returns the statements that must precede `region`.
+fn load_in(module: &mut Module, region: &mut Region, span: Span) -> Block<WorkerOp> {
+    let (mut indices, mut lengths, mut before) = (BTreeMap::new(), BTreeMap::new(), Block::new());
+    let replace = &mut |expr: &mut Expr| {
         let ExprKind::Apply(operator, operands) = &expr.kind else {
             return;
         };
-        *expr = match (operator, &operands[..]) {
-            (Operator::GridRow, _) => self.index(-2),
-            (Operator::GridCol, _) => self.index(-1),
-            (Operator::AxisIndex, [axis]) => match (axis.as_int(), checked_constant(axis)) {
-                (Some(number @ 0..), _) => self.index(number as i32),
-                // The check is reached only where it fails.
-                (_, Some(number)) => {
-                    let axes = Expr::apply(Operator::Axes, [], Type::INT);
-                    let exists = Expr::int(number).compare(BinaryOp::Lt, axes);
-                    let choice = [exists, self.index(number as i32), axis.clone()];
-                    Expr::apply(Operator::Select, choice, Type::INT)
-                }
-                _ => return,
-            },
+        let axis = match (operator, operands.first().and_then(Expr::as_int)) {
+            (Operator::GridRow, _) => -2,
+            (Operator::GridCol, _) => -1,
+            (Operator::AxisIndex | Operator::AxisLength, Some(axis @ 0..)) => axis as i32,
             _ => return,
         };
-    }
-
-    fn index(&mut self, axis: i32) -> Expr {
-        let module = &mut *self.module;
-        let index = *self.indices.entry(axis).or_insert_with(|| {
-            let index = module.add("index", Type::INT, true, module[Var::LEDS].span);
-            module[index].storage = Storage::Index(axis);
-            index
-        });
-        module.read(index)
-    }
-}
-
-fn checked_constant(axis: &Expr) -> Option<usize> {
-    match &axis.kind {
-        ExprKind::Apply(Operator::CheckAxis(_), operands) => operands[0].as_int()?.try_into().ok(),
-        _ => None,
-    }
+        let var = match operator {
+            Operator::AxisLength => *lengths.entry(axis).or_insert_with(|| {
+                let length = module.add("length", Type::INT, false, span);
+                let assign = LaneOp::Assign(module.place(length), expr.clone());
+                before.push(WorkerOp::Scalar(assign).at(span));
+                length
+            }),
+            _ => *indices.entry(axis).or_insert_with(|| {
+                let index = module.add("index", Type::INT, true, span);
+                module[index].storage = Storage::Index(axis);
+                index
+            }),
+        };
+        *expr = module.read(var);
+    };
+    let stmts = region.sections.iter_mut().flat_map(|it| &mut it.body);
+    stmts.for_each(|stmt| stmt.edit_exprs(replace));
+    (region.reduction.iter_mut()).for_each(|it| it.term.edit(replace));
+    let buffers = region.buffers.get_or_insert_default();
+    buffers.loads.extend(indices.into_values());
+    before
 }

@@ -56,7 +56,7 @@ pvar<int> f(pvar<int> x, const int w[2]) { pvar<int> s; for (int i = 0; i < 2; i
     an_element_is_shifted_by_indexing: index_sources,
         "void f(pvar<int> *x, pvar<int> a[16]) { *x = news(EAST, a[3], 0); }";
     indices_are_loaded: load_indices,
-        "void f(pvar<int> *x) { *x = grid_row() + axis_index(0) * axis_index(2); }";
+        "void f(pvar<int> *x) { *x = grid_row() + axis_index(0) * axis_length(0); }";
     a_condition_on_the_address_bounds_the_lanes: bound_lanes,
         "void f(pvar<int> *x, int n) { where (n >= pid() && grid_row() > 2) *x += news(EAST, pid()); }
 void g(pvar<int> *x, int n) { if (axis_index(0) == n && 9 / *x > 1 && pid() < 3) *x = 0; }";

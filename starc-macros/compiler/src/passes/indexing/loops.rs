@@ -193,7 +193,11 @@ impl Converter<'_> {
         }
         for mut stmt in body {
             stmt.rename(&mut |var| copies.get(&var).copied().unwrap_or(var));
-            self.module.update_varying(&mut stmt);
+            stmt.edit_exprs(&mut |expr| {
+                let is_copy =
+                    matches!(&expr.kind, ExprKind::Load(it) if self.module[it.var].parallel);
+                expr.varying |= is_copy || expr.operands().iter().any(|inner| inner.varying);
+            });
             out.push(stmt);
         }
         out
