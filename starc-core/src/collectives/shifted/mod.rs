@@ -2,7 +2,7 @@
 //!
 //! Copying a pvar costs as much as a stencil's arithmetic. So these collectives return a [`Shifted`],
 //! which only notes the movement, and a region reads it a tile at a time through a [`Stencil`](crate::regions::Stencil).
-//! Where no [`Placement`] describes the movement, the values are copied.
+//! Where no placement describes the movement, the values are copied.
 
 mod fast;
 mod lines;

@@ -204,7 +204,9 @@ impl Converter<'_> {
 
     fn arm(&mut self, arm: &[Stmt<LaneOp>], lanes: Lanes, live: &Vars) {
         let usage = self.module.usage(arm);
-        let is_long = usage.nodes >= WORTH_SKIPPING || usage.calls_library;
+        // An inactive lane's index is seldom next to its neighbour's, and so costs a load of its own.
+        let gathers = usage.faults && !usage.indexed.is_empty() && self.loops == 0;
+        let is_long = usage.nodes >= WORTH_SKIPPING || usage.calls_library || gathers;
         self.scopes.push(Scope {
             label: None,
             flag: lanes.flag,
