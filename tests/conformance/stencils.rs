@@ -52,6 +52,15 @@ starc! {
         if (grid_row() <= row && pid() != to) while (*x < 5) *x += 3;
     }
 
+    void by_indices(pvar<int> out[3], pvar<int> x, int turns) {
+        if (STAR_AXES < 2) return;
+        for (int turn = 0; turn < turns; turn++) out[0] += get(axis_index(1) * turn, x);
+        barrier();
+        out[1] = get(axis_length(1) - 1 - axis_index(1), x) + 1;
+        barrier();
+        if (pid() < frame()) out[2] = 1;
+    }
+
     void epochs(pvar<int> x, int turns) {
         printf("a%d", pid());
         for (int turn = 0; turn < turns; turn++) x += get(0, pid());
@@ -72,6 +81,7 @@ cases![
         .min_dims(2)
         .failing(),
     a_condition_on_the_address_reaches_all_its_processors,
+    addresses_come_from_indices,
     gathers_separate_text.max_dims(4),
 ];
 
@@ -175,6 +185,23 @@ fn a_condition_on_the_address_reaches_all_its_processors(m: &mut Machine) -> Res
             x + (7 - x) / 3 * 3 * i32::from(grows)
         });
     }
+    Ok(())
+}
+
+fn addresses_come_from_indices(m: &mut Machine) -> Result<()> {
+    let (x, mut out) = (m.pvar(small), m.pvar(|_| [0; 3]));
+    by_indices(m, &mut out, &x, 2)?;
+    let second = m.shape().get(1).map(|&length| (Lines::new(m, 1), length));
+    holds(&out, |p| {
+        second.as_ref().map_or([0; 3], |(lines, length)| {
+            let (index, mirrored) = (lines.index(p), length - 1 - lines.index(p));
+            [
+                small(0) + small(index),
+                small(mirrored) + 1,
+                i32::from(p < 2),
+            ]
+        })
+    });
     Ok(())
 }
 

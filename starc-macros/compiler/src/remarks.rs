@@ -65,14 +65,13 @@ fn findings(module: &Module) -> Vec<Finding> {
 
 /// Leaves out the code that a flat worker does not run.
 fn search(module: &Module, block: &[Stmt<WorkerOp>], findings: &mut Vec<Finding>) {
-    let is_flat = &mut |it: &Expr| matches!(it.kind, ExprKind::Apply(Operator::IsFlat, _));
     let mut failed = None;
     for stmt in block {
         findings.extend(finding(module, stmt));
         let attempt = stmt.region().and_then(|it| it.attempt);
         failed = attempt.map(|it| it.failed).or(failed);
         let blocks = match &stmt.kind {
-            StmtKind::If(test, then, _) if test.any(is_flat) => vec![then],
+            StmtKind::If(test, then, _) if test.tests_flatness() => vec![then],
             StmtKind::If(test, _, success) if failed.is_some() && test.as_var() == failed => {
                 vec![success]
             }

@@ -62,7 +62,11 @@ impl Emitter<'_> {
             (None, None) if only.is_some() => rust!(self, for_one(__only, #outputs, #closure)),
             (None, None) => rust!(self, for_each(#outputs, #closure)),
         };
-        let bounds = self.in_scope(captured(), |this| this.bounds(&region.bounds));
+        let outside = Scope {
+            is_worker: true,
+            ..captured()
+        };
+        let bounds = self.in_scope(outside, |this| this.bounds(&region.bounds));
         let zip = rust!(self, __rt::zip(__cx, #inputs) #printing #bounds.#run);
         let mut zip = match region.attempt {
             Some(_) => rust!(self, __rt::tolerate(#zip, false)?),

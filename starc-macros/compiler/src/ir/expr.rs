@@ -181,6 +181,11 @@ impl Expr {
         }
     }
 
+    /// Whether it is a test that holds only on a flat worker. The other arm does the same anywhere.
+    pub fn tests_flatness(&self) -> bool {
+        self.any(&mut |it| matches!(it.kind, ExprKind::Apply(Operator::IsFlat, _)))
+    }
+
     /// Its value, if it is an integer constant.
     pub fn as_int(&self) -> Option<i128> {
         match self.kind {

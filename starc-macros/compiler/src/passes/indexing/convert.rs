@@ -75,7 +75,9 @@ impl Converter<'_> {
         let sections = &stmt.region()?.sections;
         let usage = self.module.usage(&sections[..]);
         // Lanes that ran before a fault must leave no trace, and must not keep it from being met.
-        if usage.prints || usage.may_spin || usage.writes.contains(&Var::LEDS) {
+        let may_not_return = |callee: &LaneId| self.module[*callee].effects.may_not_return;
+        let may_stall = usage.may_spin || usage.lane_calls.iter().any(may_not_return);
+        if usage.prints || may_stall || usage.writes.contains(&Var::LEDS) {
             return None;
         }
         self.group.writes.extend(usage.writes);

@@ -76,6 +76,12 @@ impl Converter<'_> {
                 continue;
             }
             out.extend(self.take_sections(whole)?);
+            if let StmtKind::If(test, _, anywhere) = &stmt.kind
+                && test.tests_flatness()
+            {
+                out.extend(self.lane_code(anywhere, whole)?);
+                continue;
+            }
             let scalar_faults = match &stmt.kind {
                 StmtKind::Do(op) => self.module.usage(op).faults,
                 StmtKind::If(test, ..) => self.module.usage(test).faults,

@@ -1,6 +1,7 @@
 //! Running a block's control flow at compile time, which leaves straight code.
 
 use super::constants::Constants;
+use crate::collectives::Operation;
 use crate::ir::*;
 use crate::source::Span;
 use std::collections::BTreeMap;
@@ -97,9 +98,10 @@ impl Expansion {
     }
 }
 
-/// Whether it is a shift or gives a scalar. A view may last across those.
+/// Whether it is a shift or a `get`, or gives a scalar, which a view may last across.
 fn can_fuse(module: &Module, collective: &Collective) -> bool {
-    (collective.result).is_some_and(|it| collective.shifted().is_some() || !module[it].parallel)
+    let moves = collective.shifted().is_some() || collective.operation == Operation::Get;
+    (collective.result).is_some_and(|result| moves || !module[result].parallel)
 }
 
 /// A callee unrolls its own loops, unless their bounds are arguments.
