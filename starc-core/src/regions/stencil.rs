@@ -160,7 +160,10 @@ impl<T: Element, const N: usize> Tile for Runs<'_, T, N> {
 
     #[inline(always)]
     fn load(&self, lane: usize, values: &mut [T; N]) {
-        // An unoptimised build spends more on a turn of the loop than on the load.
-        unrolled!(index < N => values[index] = self.views[index][..self.width][lane]);
+        // An unoptimised build spends more on a turn of the loop, or on a cut, than on the load.
+        unrolled!(index < N => values[index] = match cfg!(inlining) {
+            true => self.views[index][..self.width][lane],
+            false => self.views[index][lane],
+        });
     }
 }
