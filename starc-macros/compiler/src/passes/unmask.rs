@@ -1,7 +1,7 @@
 //! Frees a shift from its `where`, if only the lanes inside that read its result.
 //!
 //! Under a mask, a shift must copy its values to give the inactive lanes zero, and must wait for the
-//! region that computes the mask. Its messages are the same without one.
+//! region that computes the mask.
 
 use crate::collectives::Operation;
 use crate::ir::*;
@@ -25,10 +25,15 @@ pub fn unmask_shifts(module: &mut Module) {
     });
 }
 
-/// A hop is left out, since only its inactive lanes may lack a neighbour.
 fn is_masked_shift(collective: &Collective) -> bool {
-    (collective.mask != Var::ENTRY_MASK && collective.shifted().is_some())
-        && !matches!(collective.operation, Operation::Nbr | Operation::GetXor)
+    let needs_mask = match collective.operation {
+        // Only its inactive lanes may lack a neighbour.
+        Operation::Nbr | Operation::GetXor => true,
+        // In some layouts it sends its mask too, and a replay must make the swaps that were posted.
+        Operation::BroadcastAlong => collective.batching != Batching::Alone,
+        _ => false,
+    };
+    collective.mask != Var::ENTRY_MASK && collective.shifted().is_some() && !needs_mask
 }
 
 /// Whether `block` reads `var` so many times under `mask`, before anything changes the mask.

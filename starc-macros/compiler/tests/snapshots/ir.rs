@@ -150,6 +150,16 @@ fn a_shift_is_a_view_and_a_grouped_reduction_is_not_fused() {
 }
 
 #[test]
+fn a_replayed_broadcast_keeps_the_mask_that_it_was_posted_under() {
+    for (block, is_unmasked) in [("", true), ("exchange", false)] {
+        let sum = "broadcast(0, y, along(0)) + broadcast(1, y, along(0))";
+        let body = format!("where (y) {block} {{ *x = {sum}; }}");
+        let source = format!("void f(pvar<int> *x, pvar<int> y) {{ {body} }}");
+        assert_eq!(changes("unmask_shifts", &source), is_unmasked, "{body}");
+    }
+}
+
+#[test]
 fn gets_stay_apart_when_one_depends_on_the_other_or_text_lies_between() {
     for body in [
         "x = get(p, x); x = get(p, x);",
