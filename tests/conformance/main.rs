@@ -30,11 +30,14 @@ mod exchange_scans;
 mod functions;
 mod global_members;
 mod groups;
+mod guarded;
 mod inactive_arguments;
 mod indirection;
+mod jumps;
 mod kernels;
 mod large_arrays;
 mod leds;
+mod library;
 mod limits;
 mod masks;
 mod mixing;
@@ -71,7 +74,7 @@ macro_rules! conformance {
             combining dialect divergence errors exchange exchange_scans functions global_members
             groups inactive_arguments indirection kernels large_arrays leds limits masks mixing
             neighbours numbers published records references routing shapes shifts slices stencils
-            strips text transfers);
+            guarded jumps library strips text transfers);
     };
     (@topics $name:ident, $setups:expr, $run:path: $($topic:ident)*) => {
         mod $name {

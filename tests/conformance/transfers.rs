@@ -28,6 +28,12 @@ starc! {
         load_scatter(&out[2], table, 2);
     }
 
+    pvar<int> whole_blocks(void) {
+        pvar<int> x;
+        load_blocked(&x, STAR_PROCESSORS, 3);
+        return x + host_broadcast_int();
+    }
+
     pvar<float> scalars(void) {
         int threshold = host_broadcast_int(), a;
         float scale = host_broadcast_float();
@@ -41,6 +47,7 @@ cases![
     loads_and_stores_go_in_address_order,
     only_active_processors_load_and_store,
     loads_in_patterns.min_dims(1),
+    blocks_end_with_the_machine,
     scalars_come_in_the_order_fed,
     missing_input_is_an_error.failing(),
 ];
@@ -68,6 +75,13 @@ fn only_active_processors_load_and_store(m: &mut Machine) -> Result<()> {
     m.feed(&Vec::from_iter((0..m.len()).map(noise)));
     holds(&masked(m)?, |p| if p % 3 == 0 { noise(p) } else { -1 });
     stored(m, (0..m.len()).step_by(3).map(noise));
+    Ok(())
+}
+
+fn blocks_end_with_the_machine(m: &mut Machine) -> Result<()> {
+    m.feed(&Vec::from_iter((0..m.len().div_ceil(3)).map(noise)));
+    m.feed(&[1]);
+    holds(&whole_blocks(m)?, |p| noise(p / 3) + 1);
     Ok(())
 }
 

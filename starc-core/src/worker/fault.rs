@@ -77,6 +77,8 @@ pub enum FaultKind {
     Axis = 24,
     /// Index `value` on an axis of length `bound`.
     AxisIndex = 25,
+    /// The condition of an `assert` is false.
+    Assertion = 26,
 }
 
 impl FaultKind {
@@ -106,6 +108,7 @@ impl FaultKind {
         Self::OutputFull,
         Self::Axis,
         Self::AxisIndex,
+        Self::Assertion,
     ];
 
     /// The kind that travels as `number`.

@@ -1,6 +1,6 @@
 //! What the passes of one compilation share, and the files that it reads.
 
-use crate::ast::Dialect;
+use crate::ast::{Dialect, Item, Unit};
 use crate::diagnostics::{Diagnostics, Reported};
 use crate::lex::{self, Positions, Source, Token};
 use crate::limits;
@@ -20,6 +20,8 @@ pub struct Compilation {
     pub sources: SourceMap,
     pub diagnostics: Diagnostics,
     pub dialect: Dialect,
+    /// Each token `assert` that `NDEBUG` turns off.
+    pub disabled_assertions: Vec<Span>,
     pub passes: Passes,
     /// Whether the program asks for remarks on its speed.
     pub remarks: bool,
@@ -41,6 +43,15 @@ impl Compilation {
             root: root.into(),
             passes: Passes::from_environment(),
             ..Self::default()
+        }
+    }
+
+    /// The parsed `items`, with what the preprocessor has learnt of them.
+    pub fn unit(&self, items: Vec<Item>) -> Unit {
+        Unit {
+            items,
+            dialect: self.dialect,
+            disabled_assertions: self.disabled_assertions.clone(),
         }
     }
 

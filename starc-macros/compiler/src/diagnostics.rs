@@ -22,6 +22,8 @@ struct Diagnostic {
     span: Span,
     message: String,
     fix: String,
+    /// A second place that bears on it, and what is there.
+    note: Option<(Span, String)>,
 }
 
 impl Diagnostic {
@@ -32,19 +34,30 @@ impl Diagnostic {
             let _ = write!(text, "\nhelp: {}", self.fix);
         }
         if sources.is_in_file(self.span) {
-            let at = sources.locate(self.span);
-            let before = at.column as usize - 1;
-            let hidden = before.saturating_sub(QUOTED_WIDTH);
-            let quoted: String = (at.text.chars().skip(hidden).take(2 * QUOTED_WIDTH))
-                .map(|c| if c.is_control() { ' ' } else { c })
-                .collect();
-            let gutter = " ".repeat(at.line.to_string().len());
-            let indent = " ".repeat(before - hidden);
-            let _ = write!(text, "\n{gutter}--> {}:{}:{}", at.file, at.line, at.column);
-            let _ = write!(text, "\n{} | {quoted}\n{gutter} | {indent}^", at.line);
+            text += &excerpt(sources, self.span);
+        }
+        if let Some((span, note)) = &self.note {
+            let _ = write!(text, "\nnote: {note}{}", excerpt(sources, *span));
         }
         text
     }
+}
+
+/// The place of `span`, and its line if that can be read.
+fn excerpt(sources: &SourceMap, span: Span) -> String {
+    let at = sources.locate(span);
+    let gutter = " ".repeat(at.line.to_string().len());
+    let place = format!("\n{gutter}--> {}:{}:{}", at.file, at.line, at.column);
+    if at.text.is_empty() && !sources.is_in_file(span) {
+        return place;
+    }
+    let before = (at.column as usize).saturating_sub(1);
+    let hidden = before.saturating_sub(QUOTED_WIDTH);
+    let quoted: String = (at.text.chars().skip(hidden).take(2 * QUOTED_WIDTH))
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    let indent = " ".repeat(before - hidden);
+    format!("{place}\n{} | {quoted}\n{gutter} | {indent}^", at.line)
 }
 
 /// The errors of one compilation.
@@ -57,7 +70,19 @@ impl Diagnostics {
     /// Records an error at the user's token, with its fix.
     pub fn add(&mut self, span: Span, message: impl Into<String>, fix: impl Into<String>) {
         let (message, fix) = (message.into(), fix.into());
-        self.errors.push(Diagnostic { span, message, fix });
+        self.errors.push(Diagnostic {
+            span,
+            message,
+            fix,
+            note: None,
+        });
+    }
+
+    /// Has the latest error show a second place.
+    pub fn note(&mut self, span: Span, note: impl Into<String>) {
+        if let Some(latest) = self.errors.last_mut() {
+            latest.note = Some((span, note.into()));
+        }
     }
 
     pub fn append(&mut self, other: Self) {

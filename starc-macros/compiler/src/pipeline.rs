@@ -1,11 +1,11 @@
 //! The compiler's passes, in order. None calls another.
 
-use crate::ast::{Dialect, Unit};
 use crate::compilation::Compilation;
 use crate::diagnostics::Reported;
 use crate::ir::{self, Invalid, Module};
 use crate::lex::{Source, Token};
 use crate::{check, lower, parse, passes, preprocess};
+use std::collections::HashSet;
 
 /// Which passes run. Answers are the same with any.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,11 +37,10 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
     if compilation.diagnostics.has_errors() {
         return Err(Reported);
     }
-    let dialect = compilation.dialect;
-    let fingerprint = fingerprint(&tokens, compilation.dialect);
+    let fingerprint = fingerprint(&tokens, compilation);
     let items = parse::items(tokens, &mut compilation.diagnostics).ok_or(Reported)?;
     let program =
-        check::check(&Unit { items, dialect }, &mut compilation.diagnostics).ok_or(Reported)?;
+        check::check(&compilation.unit(items), &mut compilation.diagnostics).ok_or(Reported)?;
     let mut module =
         lower::lower(&program, fingerprint).map_err(|it| report(it, "lower", compilation))?;
     inspect(&module, "lower", compilation)?;
@@ -107,12 +106,12 @@ fn report(Invalid { span, rule }: Invalid, pass: &str, compilation: &mut Compila
 }
 
 /// FNV-1a, since the standard library's hash may change between the builds of host and firmware.
-fn fingerprint(tokens: &[Token], dialect: Dialect) -> u64 {
-    let separated = tokens
-        .iter()
-        .flat_map(|token| token.text.bytes().chain([0xFF]));
+fn fingerprint(tokens: &[Token], compilation: &Compilation) -> u64 {
+    let disabled = HashSet::<_>::from_iter(&compilation.disabled_assertions);
+    let end = |token: &Token| 0xFF - u8::from(disabled.contains(&token.span));
+    let separated = (tokens.iter()).flat_map(|token| token.text.bytes().chain([end(token)]));
     separated
-        .chain([dialect as u8])
+        .chain([compilation.dialect as u8])
         .fold(0xCBF2_9CE4_8422_2325, |hash, byte| {
             (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3)
         })

@@ -3,10 +3,12 @@
 //! The functions come from `libm`. Those whose results IEEE 754 fixes exactly use the processor's
 //! own instructions on hosted targets, because only those vectorise.
 
+mod bits;
 mod saturate;
 pub mod vector;
 
 use crate::Fixed;
+pub use bits::*;
 pub use saturate::Saturate;
 
 pub use libm::{
@@ -176,31 +178,6 @@ pub fn isfinite(x: f64) -> i32 {
 #[inline(always)]
 pub fn signbit(x: f64) -> i32 {
     (x.is_sign_negative() & !x.is_nan()).into()
-}
-
-macro_rules! bit_counts {
-    ($($(#[$doc:meta])* $int:ident, $long_long:ident = $method:ident;)*) => {$(
-        $(#[$doc])*
-        #[inline(always)]
-        pub fn $int(x: u32) -> i32 {
-            x.$method() as i32
-        }
-
-        $(#[$doc])*
-        #[inline(always)]
-        pub fn $long_long(x: u64) -> i32 {
-            x.$method() as i32
-        }
-    )*};
-}
-
-bit_counts! {
-    /// The number of one bits.
-    popcount, popcountll = count_ones;
-    /// The number of zero bits below the lowest one; the width for zero.
-    ctz, ctzll = trailing_zeros;
-    /// The number of zero bits above the highest one; the width for zero.
-    clz, clzll = leading_zeros;
 }
 
 /// The square root, rounded down; zero for a negative number.

@@ -34,7 +34,8 @@ impl<T: Element> PvarMut<'_, T> {
         Ok(())
     }
 
-    /// Consumes `n` values, and gives each to the next `block` processors.
+    /// Consumes `n` values, or as many as the machine has blocks, and gives each to the next `block`
+    /// processors.
     pub async fn load_blocked(mut self, at: At<'_, '_>, n: i32, block: i32) -> Result<(), Fault> {
         let At { worker, site, mask } = at;
         worker.meet(site).await?;
@@ -45,7 +46,9 @@ impl<T: Element> PvarMut<'_, T> {
         }
         let block = block as usize;
         let processors = worker.share.shape.processors() as usize;
-        let n = worker.count(site, n, processors.div_ceil(block))?;
+        let n = worker
+            .count(site, n, processors)?
+            .min(processors.div_ceil(block));
         let first = worker.share.addresses().start;
         for piece in worker.own_pieces(1, T::SIZE) {
             let start = n.min((first + piece.start) / block);

@@ -54,6 +54,8 @@ pub enum BaseType {
     Record(Record),
     Enum(Enum),
     Pvar(Box<TypeName>),
+    /// `auto` with no type after it.
+    Inferred,
 }
 
 /// A mention or definition of a struct or union.
@@ -67,6 +69,8 @@ pub struct Record {
     /// The braces' content, without initialisers. A declaration with no declarators is an anonymous
     /// struct or union. The parser itself refuses bit-fields.
     pub members: Option<Vec<Declaration>>,
+    /// The calls of `_Static_assert` among the members.
+    pub assertions: Vec<Expr>,
     /// The keyword.
     pub span: Span,
 }
@@ -100,8 +104,11 @@ pub enum Derived {
     /// `[n]` or `[]`
     Array(Option<Expr>, Span),
     /// Parameters. `check` sees them only where they declare no function, as in `int (*f)(int)`.
-    Function(Vec<Param>, Span),
+    Function(Params, Span),
 }
+
+/// A function's parameters, and the `...` after them.
+pub type Params = (Vec<Param>, Option<Span>);
 
 /// A type as written in a cast, `sizeof` or `pvar<…>`.
 #[derive(Clone, Debug)]

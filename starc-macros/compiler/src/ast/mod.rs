@@ -24,6 +24,8 @@ pub struct Unit {
     /// In source order. An `extern` inside a function is moved to just before that function.
     pub items: Vec<Item>,
     pub dialect: Dialect,
+    /// Each token `assert` that `NDEBUG` turns off.
+    pub disabled_assertions: Vec<Span>,
 }
 
 /// The two readings of a bare scan and of `log`.
@@ -69,6 +71,8 @@ pub enum Item {
     /// `extern struct Point { float x, y; };`. The tag is the path's last segment, and is a
     /// typedef name as well.
     ExternStruct(Record, RustPath),
+    /// A call of `_Static_assert`, which inside a function is an ordinary statement.
+    Assertion(Expr),
 }
 
 #[derive(Clone, Debug)]
@@ -79,8 +83,10 @@ pub struct Function {
     pub derived: Vec<Derived>,
     /// Its name; for an `extern`, the path's last segment.
     pub name: Name,
-    /// Empty for `()` and `(void)`. The parser itself refuses `...`.
+    /// Empty for `()` and `(void)`.
     pub params: Vec<Param>,
+    /// The `...` after them.
+    pub ellipsis: Option<Span>,
     pub body: FunctionBody,
 }
 

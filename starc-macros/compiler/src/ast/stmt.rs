@@ -1,6 +1,6 @@
 //! Statements as written.
 
-use super::{Declaration, Expr};
+use super::{Declaration, Expr, Name};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -10,7 +10,7 @@ pub struct Stmt {
     pub span: Span,
 }
 
-/// The parser itself refuses `goto` and labels, and drops prototypes.
+/// The parser drops prototypes.
 #[derive(Clone, Debug)]
 pub enum StmtKind {
     Empty,
@@ -30,13 +30,16 @@ pub enum StmtKind {
         step: Option<Expr>,
         body: Box<Stmt>,
     },
-    /// `switch (e) { … }`. The parser itself refuses labels anywhere but directly in these braces,
+    /// `switch (e) { … }`. The parser itself refuses a `case` anywhere but directly in these braces,
     /// and statements before the first label.
     Switch(Expr, Vec<Case>),
     Break,
     /// `break e;`, which only a family has.
     BreakWith(Expr),
     Continue,
+    Goto(Name),
+    /// `name:`. Before the body of a branch or loop, it forms a block with that.
+    Label(Name),
     Return(Option<Expr>),
     Exchange(Vec<Stmt>),
     ExchangeAsync(Vec<Stmt>),

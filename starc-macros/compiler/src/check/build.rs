@@ -17,6 +17,54 @@ pub fn stmt(kind: StmtKind, span: Span) -> Stmt {
     Stmt { kind, span }
 }
 
+/// `if (condition) then`
+pub fn when(condition: Expr, then: Vec<Stmt>) -> Stmt {
+    let (form, otherwise, span) = (Branch::If, Vec::new(), condition.span);
+    stmt(
+        StmtKind::If {
+            form,
+            condition,
+            then,
+            otherwise,
+        },
+        span,
+    )
+}
+
+/// A uniform block that `goto label` leaves.
+pub fn labelled(label: LabelId, body: Vec<Stmt>, span: Span) -> Stmt {
+    let divergent = false;
+    stmt(
+        StmtKind::Labelled {
+            label,
+            body,
+            divergent,
+        },
+        span,
+    )
+}
+
+/// A uniform block that `break` leaves.
+pub fn breakable(body: Vec<Stmt>, span: Span) -> Stmt {
+    let (values, default) = (Vec::new(), true);
+    let (value, cases) = (
+        int(0, span),
+        vec![Case {
+            values,
+            default,
+            body,
+        }],
+    );
+    stmt(
+        StmtKind::Switch {
+            value,
+            cases,
+            divergent: false,
+        },
+        span,
+    )
+}
+
 pub fn float(value: f64, number: Number, span: Span) -> Expr {
     Expr::new(ExprKind::Float(value), Type::Number(number), span)
 }

@@ -17,10 +17,10 @@ use prelude::*;
 
 /// Checks a whole program. Without one, `diagnostics` holds at least one error.
 pub fn check(unit: &ast::Unit, diagnostics: &mut Diagnostics) -> Option<Program> {
-    let (mut program, notes, errors) = typing::program(unit);
+    let (mut program, mut notes, errors) = typing::program(unit);
     diagnostics.append(errors);
     let before = diagnostics.count();
-    flow::check(&mut program, &notes, diagnostics);
+    flow::check(&mut program, &mut notes, diagnostics);
     if diagnostics.count() == before {
         threads::check(&mut program, &notes, diagnostics);
     }
@@ -38,9 +38,18 @@ struct Notes {
     hoisted: HashMap<Span, BTreeSet<VarId>>,
     /// Statements of which a faulty part was left out.
     damaged: HashSet<Span>,
+    /// The name of each label. One that the checker has added has none.
+    labels: Vec<Option<Name>>,
     /// The functions that families have become.
     generated: HashSet<FunctionId>,
     threads: Vec<threads::Thread>,
     /// The built-in that each call names; its expansion has that call's span.
     callees: HashMap<Span, String>,
+}
+
+impl Notes {
+    fn add_label(&mut self, name: Option<Name>) -> LabelId {
+        self.labels.push(name);
+        LabelId(self.labels.len() - 1)
+    }
 }

@@ -110,7 +110,10 @@ impl Operator {
 pub fn is_cheap_math(function: &str) -> bool {
     let rounding = "floor ceil trunc round rint nearbyint";
     let others = "fabs sqrt fmin fmax copysign isnan isinf isfinite signbit rand popcount clz ctz";
-    let mut names = rounding.split(' ').chain(others.split(' '));
+    let bits = "parity ffs clrsb bswap16 bswap32 bswap64";
+    let mut names = [rounding, others, bits]
+        .into_iter()
+        .flat_map(|it| it.split(' '));
     names.any(|name| matches!(function.strip_prefix(name), Some("" | "f" | "ll")))
 }
 

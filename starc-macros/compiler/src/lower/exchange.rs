@@ -8,6 +8,7 @@ use super::{Lowerer, Name};
 use crate::collectives::Partner;
 use crate::ir::{self, Batching, Operator, WorkerOp};
 use crate::source::Span;
+use crate::tree::exits::jumps_out;
 use crate::tree::{Builtin, Expr, ExprKind, Program, Stmt, StmtKind, Type, VarId, access, walk};
 use std::collections::BTreeSet;
 use std::slice;
@@ -74,23 +75,6 @@ fn is_posted(node: &Expr) -> bool {
         if it.op.row().partner == Partner::Cube && it.op.row().method.is_some())
 }
 
-/// Whether `stmt` has a `break`, `continue` or `return` that leaves it.
-fn jumps_out(stmt: &Stmt) -> bool {
-    fn escapes(stmt: &Stmt, breaks: bool, continues: bool) -> bool {
-        let (breaks, continues) = match stmt.kind {
-            StmtKind::Break => return breaks,
-            StmtKind::Continue => return continues,
-            StmtKind::Return(_) => return true,
-            StmtKind::Loop { .. } => (false, false),
-            StmtKind::Switch { .. } => (false, continues),
-            _ => (breaks, continues),
-        };
-        let mut inner = stmt.parts().1.into_iter().flatten();
-        inner.any(|inner| escapes(inner, breaks, continues))
-    }
-    escapes(stmt, true, true)
-}
-
 struct Outliner<'p> {
     program: &'p Program,
     counters: BTreeSet<VarId>,
@@ -113,6 +97,7 @@ impl Outliner<'_> {
                 StmtKind::Declare(id, value) if value.is_none() || self.counters.contains(id) => {}
                 StmtKind::Block(body) => *body = self.stmts(body)?,
                 _ if !is_needed && !jumps_out(stmt) => continue,
+                StmtKind::Labelled { body, .. } => *body = self.stmts(body)?,
                 StmtKind::Declare(_, Some(value)) | StmtKind::Expr(value) => {
                     kind = StmtKind::Expr(self.expr(value));
                 }

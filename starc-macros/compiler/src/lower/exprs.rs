@@ -59,7 +59,9 @@ impl Lowerer<'_> {
             Kind::Print(format, args) => return self.print(format, args, span),
             Kind::Fail(failure) => {
                 let site = self.site(span);
-                self.push(LaneOp::Fail(*failure, site), false, span);
+                // An assertion speaks for the active processors, whatever it tests.
+                let is_masked = *failure == Failure::Assertion;
+                self.push(LaneOp::Fail(*failure, site), is_masked, span);
                 return Expr::zero(ty);
             }
             Kind::Convert(inner) if ty == Type::Void => {
@@ -177,6 +179,10 @@ impl Lowerer<'_> {
         test: &tree::Expr,
         arms: [&tree::Expr; 2],
     ) -> Expr {
+        let mut is_collective = |node: &tree::Expr| matches!(node.kind, Kind::Collective(_));
+        if test.parallel && arms.iter().any(|arm| arm.any(&mut is_collective)) {
+            return self.masked_arms(whole, test, arms);
+        }
         let (test, ty, span) = (self.value(test), self.ty(&whole.ty), whole.span);
         if ty != Type::Void && arms.into_iter().all(needs_no_statement) {
             let [then, otherwise] = arms.map(|arm| self.value(arm));
@@ -185,18 +191,19 @@ impl Lowerer<'_> {
         let parallel = whole.parallel || self.is_in_arm();
         let result = (ty != Type::Void).then(|| self.temporary("t", ty, parallel, span));
         self.diverging(test.varying, span, |this| {
-            let [then, otherwise] = arms.map(|arm| {
-                this.block(|this| match result {
-                    Some(result) => {
-                        let value = this.value(arm);
-                        this.set(result, value, arm.span);
-                    }
-                    None => this.effect(arm),
-                })
-            });
+            let [then, otherwise] = arms.map(|arm| this.block(|this| this.arm_into(result, arm)));
             this.emit(StmtKind::If(test, then, otherwise), span);
         });
         self.result(result)
+    }
+
+    /// Evaluates an arm of `?:`, whose value goes to `result` unless it has none.
+    pub(super) fn arm_into(&mut self, result: Option<Var>, arm: &tree::Expr) {
+        let Some(result) = result else {
+            return self.effect(arm);
+        };
+        let value = self.value(arm);
+        self.set(result, value, arm.span);
     }
 
     /// The value that statements have left in `result`, or none.

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use crate::ir::*;
 use crate::source::Span;
-use crate::tree::{self, Builtin, ExprKind as Node, StmtKind as Kind, access, faults, walk};
+use crate::tree::{self, Builtin, ExprKind as Node, StmtKind as Kind, access, exits, faults, walk};
 use std::slice;
 
 impl Lowerer<'_> {
@@ -66,9 +66,7 @@ impl Lowerer<'_> {
     /// Whether a uniform loop is better inside the loop over the lanes than around it: it walks
     /// each processor's own array, or it can run in strips and keep its values in the cache.
     pub(super) fn is_faster_in_lanes(&self, stmt: &tree::Stmt) -> bool {
-        let is_simple = |it: &tree::Stmt| {
-            it.parts().1.is_empty() && !matches!(it.kind, Kind::Break | Kind::Continue)
-        };
+        let is_simple = |it: &tree::Stmt| it.parts().1.is_empty();
         let last = match &stmt.kind {
             // A `for`, after its first clause.
             Kind::Block(body) => match body.split_last() {
@@ -105,7 +103,7 @@ impl Lowerer<'_> {
         has(&|node| node.parallel)
             && (indexes_pvar || (!repeats_work && self.faults_alike(whole)))
             && !prints
-            && !walk::any_statement(whole, &mut |stmt| matches!(stmt.kind, Kind::Return(_)))
+            && !exits::jumps_out(stmt)
             && self.is_local(whole)
     }
 

@@ -1,6 +1,6 @@
-//! `if` and `where`: a branch, or masks if there are collectives inside.
+//! `if`, `where` and `?:`: a branch, or masks if there are collectives inside.
 
-use super::Lowerer;
+use super::{Lanes, Lowerer};
 use crate::ir::*;
 use crate::source::Span;
 use crate::tree::{self, Branch};
@@ -37,6 +37,36 @@ impl Lowerer<'_> {
         let then = self.masked(chosen, Some(chosen), arms[0]);
         let otherwise = self.masked(rest, Some(others), arms[1]);
         self.interleave(chosen, then, otherwise);
+    }
+
+    /// A parallel `?:` with a collective in an arm, which runs as a `where` would.
+    pub(super) fn masked_arms(
+        &mut self,
+        whole: &tree::Expr,
+        test: &tree::Expr,
+        arms: [&tree::Expr; 2],
+    ) -> Expr {
+        let (test, ty, span) = (self.value(test), self.ty(&whole.ty), whole.span);
+        let chosen = self.keep(test, true, span);
+        let rest = self.keep(self.module.read(chosen).not(), true, span);
+        let result = (ty != Type::Void).then(|| self.temporary("t", ty, true, span));
+        for (flag, arm) in [chosen, rest].into_iter().zip(arms) {
+            // In a source operand inactive lanes take an arm too, but its collectives give them zero.
+            let (mask, lanes) = match self.state.lanes {
+                Lanes::Sources(_, recovery) => {
+                    let keep = |this: &mut Self| this.keep(this.module.read(flag), true, span);
+                    (
+                        self.on_lanes(Lanes::Active, keep),
+                        Lanes::Sources(Some(flag), recovery),
+                    )
+                }
+                lanes => (flag, lanes),
+            };
+            let outer = self.state.mask.replace(mask);
+            self.on_lanes(lanes, |this| this.arm_into(result, arm));
+            self.state.mask = outer;
+        }
+        self.result(result)
     }
 
     fn masked(&mut self, mask: Var, arm: Option<Var>, stmts: &[tree::Stmt]) -> Block<WorkerOp> {

@@ -85,6 +85,8 @@ struct FunctionState {
     batching: Batching,
     leave: Option<Label>,
     next_turn: Option<Label>,
+    /// The labelled blocks that are open, innermost last.
+    labels: Vec<(tree::LabelId, Label)>,
     /// The old value of the innermost assignment's place.
     old: Option<Expr>,
     returns_pvar: bool,

@@ -55,6 +55,15 @@ impl Lowerer<'_> {
             }
             Kind::Break => self.jump(self.state.leave, span),
             Kind::Continue => self.jump(self.state.next_turn, span),
+            Kind::Labelled { label, body, .. } => self.labelled(span, |this, end| {
+                this.state.labels.push((*label, end));
+                this.stmts(body);
+                this.state.labels.pop();
+            }),
+            Kind::Goto(label) => {
+                let open = self.state.labels.iter().rfind(|(id, _)| id == label);
+                self.jump(open.map(|(_, end)| *end), span);
+            }
             Kind::Return(None) => self.emit(StmtKind::Return(None), span),
             Kind::Return(Some(value)) => {
                 let value = self.value(value);
@@ -71,14 +80,18 @@ impl Lowerer<'_> {
         match stmt.kind {
             Kind::Loop {
                 divergent: true, ..
+            }
+            | Kind::Labelled {
+                divergent: true, ..
             } => true,
+            Kind::Labelled { .. } if self.is_in_arm() => true,
             Kind::If { .. } | Kind::Loop { .. } | Kind::Switch { .. } if self.is_in_arm() => true,
             _ => self.is_faster_in_lanes(stmt),
         }
     }
 
     /// Lowers `stmts` as lane code, by `build`. A scalar that they write, such as the counter of a
-    /// divergent `for`, is declared just before them and not used after, so each lane gets a copy.
+    /// divergent `for`, is not used after them, so each lane gets a copy.
     fn privatised(&mut self, stmts: &[tree::Stmt], span: Span, build: impl FnOnce(&mut Self)) {
         let outer = &access::written(self.program, stmts) - &access::declared(stmts);
         let mut names = Vec::from_iter(outer.into_iter().map(Name::Variable));

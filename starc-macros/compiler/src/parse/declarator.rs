@@ -91,6 +91,7 @@ impl Parser<'_> {
             let params = self.nested(|parser| parser.scoped(Self::params))?;
             return Ok(Derived::Function(params, span));
         }
+        self.skip_qualifiers();
         self.eat("static");
         self.skip_qualifiers();
         if self.eat("]") {
@@ -108,10 +109,6 @@ impl Parser<'_> {
 
     /// `param = specifiers declarator`
     pub(super) fn param(&mut self) -> Parsed<Param> {
-        if self.sees("...") {
-            let message = "a StarC function takes a fixed number of arguments";
-            return self.refuse(self.peek().span, message, "pass an array");
-        }
         let specifiers = self.plain_specifiers()?;
         let declarator = self.declarator(Naming::Optional)?;
         if let Some(name) = &declarator.name {
@@ -123,9 +120,14 @@ impl Parser<'_> {
         })
     }
 
-    /// `params = "void" ")" | list of param`
-    fn params(&mut self) -> Parsed<Vec<Param>> {
-        let mut params = self.list(")", Self::param)?;
+    /// `params = "void" ")" | list of ( param | "..." )`
+    fn params(&mut self) -> Parsed<Params> {
+        let entry = |parser: &mut Self| match parser.sees("...") && parser.ahead(1).is(")") {
+            true => Ok((None, Some(parser.take().span))),
+            false => Ok((Some(parser.param()?), None)),
+        };
+        let (params, ellipses): (Vec<_>, Vec<_>) = self.list(")", entry)?.into_iter().unzip();
+        let mut params = Vec::from_iter(params.into_iter().flatten());
         if let [only] = &params[..]
             && matches!(only.specifiers.base, BaseType::Void)
             && only.declarator.name.is_none()
@@ -133,7 +135,7 @@ impl Parser<'_> {
         {
             params.clear();
         }
-        Ok(params)
+        Ok((params, ellipses.into_iter().flatten().next()))
     }
 
     /// `initializer = assignment | "{" list of ( designation initializer )`

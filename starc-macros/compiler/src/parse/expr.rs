@@ -229,7 +229,7 @@ impl Parser<'_> {
             Kind::Number => literal::number(&token.text),
             Kind::Char => literal::character(&token.text),
             Kind::String => self.strings().map(ExprKind::String),
-            _ if is_name(&token) => Ok(ExprKind::Name(token.text.to_string())),
+            _ if is_name(&token) => Ok(self.named(&token)),
             _ if self.eat("(") => return self.closed_by(")", Self::expression),
             _ if self.starts_type(0) && self.ahead(1).is("(") => {
                 let fix = format!("write `({token})x`");
@@ -240,6 +240,17 @@ impl Parser<'_> {
         let span = self.take().span;
         let kind = kind.or_else(|message| self.refuse(span, &message, NO_FIX))?;
         Ok(kind.at(token.span))
+    }
+
+    /// A name, or the string that `__func__` stands for.
+    fn named(&self, token: &Token) -> ExprKind {
+        let names_function = matches!(&*token.text, "__func__" | "__FUNCTION__");
+        match &self.function {
+            Some(function) if names_function && self.is_undeclared(token) => {
+                ExprKind::String(function.clone().into_bytes())
+            }
+            _ => ExprKind::Name(token.text.to_string()),
+        }
     }
 
     /// Joins adjacent strings, and stops on the last.

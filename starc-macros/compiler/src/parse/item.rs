@@ -5,7 +5,7 @@ use crate::lex::is_arithmetic;
 use crate::tree::Sharing;
 
 impl Parser<'_> {
-    /// `unit = { attributes ( family | declaration ) | ";" }`
+    /// `unit = { attributes ( family | assertion | declaration ) | ";" }`
     pub(super) fn unit(&mut self) {
         while !self.at_end() {
             let start = self.at;
@@ -19,6 +19,10 @@ impl Parser<'_> {
         let slices = self.attributes()?;
         if self.starts_family() {
             return self.family(slices);
+        }
+        if let Some(assertion) = self.assertion()? {
+            self.items.push(Item::Assertion(assertion));
+            return self.refuse_slices(slices);
         }
         let (first, second) = (self.peek(), self.ahead(1));
         let is_statement = match &*first.text {
@@ -74,13 +78,15 @@ impl Parser<'_> {
             let is_function = |step: &mut Derived| matches!(step, Derived::Function(..));
             // Without its last step, a function's type is that of its result.
             if meaning == Meaning::Value
-                && let Some(Derived::Function(params, _)) = declarator.derived.pop_if(is_function)
+                && let Some(Derived::Function((params, ellipsis), _)) =
+                    declarator.derived.pop_if(is_function)
             {
                 let mut function = Function {
                     specifiers: specifiers.clone(),
                     derived: declarator.derived,
                     name,
                     params,
+                    ellipsis,
                     body: FunctionBody::Prototype,
                 };
                 if self.sees("{") {
@@ -109,6 +115,16 @@ impl Parser<'_> {
                 return Ok(Some(declaration).filter(|it| !it.declarators.is_empty()));
             }
         }
+    }
+
+    /// `assertion = ( "_Static_assert" | "static_assert" ) "(" arguments ";"`, if one stands here
+    pub(super) fn assertion(&mut self) -> Parsed<Option<Expr>> {
+        let is_keyword = self.sees("_Static_assert") || self.sees("static_assert");
+        if !is_keyword || !self.ahead(1).is("(") || !self.is_undeclared(self.peek()) {
+            return Ok(None);
+        }
+        let call = self.expression()?;
+        self.semicolon().map(|()| Some(call))
     }
 
     /// `linkage = "extern" [ "kernel" | "local" ]`
@@ -147,12 +163,13 @@ impl Parser<'_> {
             let fix = "move it out, or add the `}` that is missing above";
             return self.refuse(span, &message, fix);
         }
-        function.body = self.function_body(&function.params);
+        function.body = self.function_body(&function.name, &function.params);
         self.items.push(Item::Function(function));
         Ok(())
     }
 
-    fn function_body(&mut self, params: &[Param]) -> FunctionBody {
+    fn function_body(&mut self, name: &Name, params: &[Param]) -> FunctionBody {
+        self.function = Some(name.text.clone());
         let damaged_before = std::mem::take(&mut self.damaged);
         let body = self.scoped(|parser| {
             for name in params.iter().flat_map(|param| &param.declarator.name) {
@@ -160,6 +177,7 @@ impl Parser<'_> {
             }
             parser.braced_statements()
         });
+        self.function = None;
         match (body, std::mem::replace(&mut self.damaged, damaged_before)) {
             (Ok(body), false) => FunctionBody::Defined(body),
             _ => FunctionBody::Broken,
@@ -200,7 +218,7 @@ impl Parser<'_> {
             return self.refuse(self.peek().span, message, fix);
         }
         self.in_family = true;
-        let body = self.function_body(&params);
+        let body = self.function_body(&name, &params);
         self.in_family = false;
         let thread = Function {
             specifiers: Specifiers {
@@ -210,6 +228,7 @@ impl Parser<'_> {
             derived: result.derived,
             name,
             params,
+            ellipsis: None,
             body,
         };
         self.items.push(Item::Family(Family {

@@ -1,4 +1,4 @@
-//! What people write by habit from Rust or from full C, and what to write instead.
+//! What people write by habit from Rust, and what to write instead.
 
 use super::*;
 
@@ -66,26 +66,4 @@ impl Parser<'_> {
             _ => return None,
         })
     }
-
-    /// Refuses `goto`, and passes over its label so that the two give one message.
-    pub(super) fn refuse_goto(&mut self) -> Parsed<()> {
-        let fix = "use a loop with `break` or `continue`; other jumps belong in host Rust";
-        if self.sees("goto") {
-            return self.refuse(self.peek().span, "StarC has no `goto`", fix);
-        }
-        while is_name(self.peek()) && self.ahead(1).is(":") {
-            let label = self.peek();
-            let is_jump = |pair: &[Token]| pair[0].is("goto") && pair[1].text == label.text;
-            let end = self.tokens.len().min(self.at + LABEL_REACH);
-            let nearby = &self.tokens[self.at.saturating_sub(LABEL_REACH)..end];
-            if !nearby.windows(2).any(is_jump) {
-                return self.refuse(label.span, "StarC has no labels", fix);
-            }
-            self.at += 2;
-        }
-        Ok(())
-    }
 }
-
-/// How many tokens from a label to look for its `goto`.
-const LABEL_REACH: usize = 2000;

@@ -57,6 +57,8 @@ pub struct Parser<'a> {
     items: Vec<Item>,
     scopes: Vec<scope::Scope>,
     depth: depth::Depth,
+    /// The name of the function whose body this is.
+    function: Option<String>,
     /// Whether this is the body of a family, where `break` may have a value.
     in_family: bool,
     /// Whether an error has left the function's body, or outside one the program, incomplete.
@@ -75,6 +77,7 @@ impl<'a> Parser<'a> {
             items: Vec::new(),
             scopes: vec![scope::Scope::new()],
             depth: depth::Depth::default(),
+            function: None,
             in_family: false,
             damaged: false,
             abandoned: false,

@@ -11,7 +11,7 @@ impl Parser<'_> {
     /// ```
     pub(super) fn specifiers(&mut self) -> Parsed<Specifiers> {
         let (mut storage, mut constant, mut base) = (None, false, None);
-        let (mut words, mut slices) = (Vec::new(), None);
+        let (mut words, mut slices, mut auto) = (Vec::new(), None, None);
         let mut span = self.peek().span;
         loop {
             let token = self.peek().clone();
@@ -29,6 +29,7 @@ impl Parser<'_> {
                 "typedef" => storage = Some(StorageClass::Typedef),
                 "extern" => storage = Some(StorageClass::Extern),
                 "const" => constant = true,
+                "auto" => auto = Some(token.span),
                 word if is_ignored(word) => {}
                 word if is_arithmetic(word) && base.is_none() => words.push(token.text),
                 "__attribute__" => {
@@ -40,6 +41,10 @@ impl Parser<'_> {
                     continue;
                 }
                 _ if has_type => break,
+                _ if auto.is_some() && self.starts_declarator() => {
+                    (base, span) = (Some(BaseType::Inferred), auto.unwrap_or(span));
+                    break;
+                }
                 _ => {
                     base = Some(self.base_type()?);
                     if self.forgot_semicolon_after_definition() {
@@ -62,6 +67,13 @@ impl Parser<'_> {
             base,
             span,
         })
+    }
+
+    /// Whether what follows `auto` is a declarator rather than a type.
+    fn starts_declarator(&self) -> bool {
+        let ends_name = matches!(&*self.ahead(1).text, "=" | ";" | "," | "[" | ")");
+        let is_function = self.ahead(1).is("(") && !self.starts_type(0) && !self.ahead(2).is("*");
+        self.sees("*") || self.sees(")") || (is_name(self.peek()) && (ends_name || is_function))
     }
 
     /// Whether the `}` of a struct, union or enum is followed by another declaration.
@@ -128,16 +140,19 @@ impl Parser<'_> {
             packed: self.gnu_attributes()?,
             tag: None,
             members: None,
+            assertions: Vec::new(),
             span: keyword.span,
         })
     }
 
-    /// `members = "{" { member } "}" gnu-attributes`
+    /// `members = "{" { member | assertion } "}" gnu-attributes`
     pub(super) fn members(&mut self, record: &mut Record) -> Parsed<()> {
         self.expect("{")?;
         let mut members = Vec::new();
         while !self.eat("}") {
-            if !self.eat(";") {
+            if let Some(assertion) = self.assertion()? {
+                record.assertions.push(assertion);
+            } else if !self.eat(";") {
                 members.push(self.nested(Self::member)?);
             }
         }

@@ -39,12 +39,27 @@ impl Parser<'_> {
     }
 
     fn block_item(&mut self) -> Parsed<StmtKind> {
-        self.refuse_goto()?;
+        if let Some(label) = self.goto_label() {
+            return Ok(label.kind);
+        }
         if self.starts_declaration() && !self.starts_where() || self.starts_attributed_declaration()
         {
             return self.declaration_statement();
         }
         self.statement()
+    }
+
+    /// `name ":"`, if that stands here
+    fn goto_label(&mut self) -> Option<Stmt> {
+        if !(is_name(self.peek()) && self.ahead(1).is(":")) {
+            return None;
+        }
+        let name = Name::from(&self.take());
+        self.take();
+        Some(Stmt {
+            span: name.span,
+            kind: StmtKind::Label(name),
+        })
     }
 
     fn declaration_statement(&mut self) -> Parsed<StmtKind> {
@@ -70,9 +85,12 @@ impl Parser<'_> {
     /// statement = block | ( "exchange" | "exchange_async" ) block | branch | switch | for
     ///           | "while" condition statement | "do" statement "while" condition ";"
     ///           | "break" [ expression ] ";" | "continue" ";" | [ "return" ] [ expression ] ";"
+    ///           | "goto" name ";" | name ":" statement
     /// ```
     fn statement(&mut self) -> Parsed<StmtKind> {
-        self.refuse_goto()?;
+        if let Some(label) = self.goto_label() {
+            return Ok(StmtKind::Block(vec![label, *self.body()?]));
+        }
         self.refuse_rust()?;
         self.refuse_attributes()?;
         let first = self.peek().clone();
@@ -111,6 +129,7 @@ impl Parser<'_> {
             }
             _ if self.eat("break") => StmtKind::Break,
             _ if self.eat("continue") => StmtKind::Continue,
+            _ if self.eat("goto") => StmtKind::Goto(self.name()?),
             _ if self.eat("return") => StmtKind::Return(self.expression_before(&[";", "}"])?),
             _ if self.starts_type(0) => {
                 let message = "a declaration cannot be the whole body of a branch or loop";

@@ -10,8 +10,7 @@ pub fn parse_source(source: &str) -> (Unit, Compilation) {
         let mut compilation = Compilation::new();
         let tokens = preprocess(&compilation.read_text(source), &mut compilation);
         let items = super::items(tokens, &mut compilation.diagnostics).unwrap_or_default();
-        let dialect = compilation.dialect;
-        (Unit { items, dialect }, compilation)
+        (compilation.unit(items), compilation)
     })
 }
 
@@ -249,7 +248,7 @@ fn one_mistake_in_a_body_gives_one_message() {
         ("a = b.sqrt();", "sqrt(x)"),
         ("g(&mut a);", "`&mut` is Rust"),
         ("pvar int a;", "pvar<int>"),
-        ("again: a++; goto again;", "no `goto`"),
+        ("goto 10;", "expected a name"),
         (
             "switch (a) { case 1: { case 2: b = 1; } }",
             "directly inside",
@@ -276,7 +275,6 @@ fn one_mistake_at_file_scope_gives_one_message() {
         ("fn g(x: i32) -> i32 { x + 1 }", "`fn` is Rust"),
         ("int g(x: i32) { return x; }", "put the type first"),
         ("int g(int &x) { return x; }", "no `&` parameters"),
-        ("int g(int x, ...);", "fixed number of arguments"),
         ("main() { return 0; }", "its result type"),
         ("struct S { int a; }", "expected `;` after `}`"),
         ("struct S { x: f32, y: f32 }", "put the type first"),

@@ -10,7 +10,12 @@ impl Preprocessor<'_> {
         let operands = self.expand(directive.operands)?;
         let name = match &operands[..] {
             // The standard headers' names are predefined.
-            [open, .., close] if open.is("<") && close.is(">") => return Ok(()),
+            [open, .., close] if open.is("<") && close.is(">") => {
+                if operands[1].is("assert") {
+                    self.ndebug_at_include = Some(self.macros.contains_key("NDEBUG"));
+                }
+                return Ok(());
+            }
             [name] if name.kind == Kind::String => name,
             _ => {
                 let message = "`#include` needs the name of a file";

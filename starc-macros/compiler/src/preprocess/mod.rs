@@ -30,6 +30,7 @@ pub fn preprocess(source: &Source, compilation: &mut Compilation) -> Vec<Token> 
         current: CurrentFile::default(),
         expanding: HashSet::new(),
         included_once: HashSet::new(),
+        ndebug_at_include: None,
         output: Vec::new(),
         expansion_cost: 0,
         argument_depth: 0,
@@ -50,6 +51,8 @@ struct Preprocessor<'a> {
     /// The macros whose replacements are being read, which must not expand again.
     expanding: HashSet<Rc<str>>,
     included_once: HashSet<PathBuf>,
+    /// Whether `NDEBUG` was defined at the latest `#include <assert.h>`.
+    ndebug_at_include: Option<bool>,
     output: Vec<Token>,
     expansion_cost: usize,
     argument_depth: usize,
@@ -89,6 +92,7 @@ impl Preprocessor<'_> {
                     let fix = "write `_Pragma(\"once\")`";
                     self.error(bare.span, "`_Pragma` needs a string", fix);
                 }
+                self.note_assertions(&expanded);
                 self.output.extend(expanded);
             }
             let (line, rest) = split_before(rest, Kind::End);
@@ -107,6 +111,17 @@ impl Preprocessor<'_> {
         Ok(())
     }
 
+    /// `assert` is no macro, so that a program's own name can hide it, but it obeys `NDEBUG`.
+    fn note_assertions(&mut self, tokens: &[Token]) {
+        if self
+            .ndebug_at_include
+            .unwrap_or(self.macros.contains_key("NDEBUG"))
+        {
+            let assertions = tokens.iter().filter(|token| token.is("assert"));
+            (self.compilation.disabled_assertions).extend(assertions.map(|token| token.span));
+        }
+    }
+
     fn directive(&mut self, directive: Directive) -> Result<(), Reported> {
         let Directive { name, operands } = directive;
         match &*name.text {
@@ -120,6 +135,11 @@ impl Preprocessor<'_> {
             "pragma" => self.pragma(operands),
             "error" => self.error(name.span, format!("#error {}", spell(operands)), NO_FIX),
             "line" => self.line(directive)?,
+            // What `cpp` leaves in its output.
+            _ if name.kind == Kind::Number => {
+                let operands = &[std::slice::from_ref(name), operands].concat();
+                self.line(Directive { name, operands })?;
+            }
             "warning" => {}
             "[" | "!" => {
                 let fix = "put the macro in a `mod`, and the attribute on that";

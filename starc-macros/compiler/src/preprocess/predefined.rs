@@ -13,6 +13,7 @@ pub(super) const STDINT: &str = "\
 #define UINT64_C(n) n ## ULL
 #define INTMAX_C(n) n ## LL
 #define UINTMAX_C(n) n ## ULL
+#define __ILP32__ 1
 #define __STDC__ 1
 #define __STDC_VERSION__ 199901L
 ";

@@ -62,6 +62,15 @@ impl CollectiveOp {
         matches!(self.row().result(self.grouping), Output::Scalar(_))
     }
 
+    /// Whether each processor only reads another's value, which a mask does not change.
+    pub fn fetches(self) -> bool {
+        use Operation::{Get, Nbr, News, NewsEdge, Prs, Shift, ShiftClamped, ShiftEdge};
+        matches!(
+            self.operation,
+            Get | Prs | Nbr | News | NewsEdge | Shift | ShiftEdge | ShiftClamped
+        )
+    }
+
     /// Whether its target is a scalar, on which all processors then agree.
     pub fn writes_scalar(self) -> bool {
         (self.operands()).any(|param| param.kind == ParamKind::ScalarCells)

@@ -206,6 +206,8 @@ pub enum Failure {
     BadCombiner,
     /// A `direction_t` that names no direction.
     BadDirection,
+    /// The condition of an `assert` is false.
+    Assertion,
 }
 
 impl Expr {

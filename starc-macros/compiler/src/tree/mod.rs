@@ -5,6 +5,7 @@
 
 pub(crate) mod access;
 mod collective;
+pub(crate) mod exits;
 mod expr;
 mod family;
 pub(crate) mod faults;
@@ -175,6 +176,6 @@ pub struct Effects {
     pub(crate) global_parts: BTreeSet<(access::Access, bool)>,
     /// The globals, and its own reference parameters, that it may write.
     pub writes: BTreeSet<VarId>,
-    /// Those that it writes with anything but the result of a reduction.
+    /// Those that it writes with something that does not come from a reduction.
     pub plain_writes: BTreeSet<VarId>,
 }

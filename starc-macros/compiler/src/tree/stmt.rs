@@ -58,7 +58,18 @@ pub enum StmtKind {
     Break,
     /// Starts the next turn of the innermost loop.
     Continue,
-    /// Returns a value of the function's type.
+    /// The statements from the first that holds a `goto` up to its label.
+    Labelled {
+        /// What a [`StmtKind::Goto`] inside calls it.
+        label: LabelId,
+        /// The statements. Nothing after them names a variable that they declare.
+        body: Vec<Stmt>,
+        /// Whether each processor runs them by itself, since only some may leave early.
+        divergent: bool,
+    },
+    /// Leaves the innermost [`StmtKind::Labelled`] that has this label.
+    Goto(LabelId),
+    /// Returns a value of the function's type. After `check`, all processors take it together.
     Return(Option<Expr>),
     /// `exchange { … }`, which opens no scope.
     Exchange(Vec<Stmt>),
@@ -67,6 +78,10 @@ pub enum StmtKind {
     /// `exchange_wait();`
     ExchangeWait,
 }
+
+/// Tells labels apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct LabelId(pub usize);
 
 /// How a two-armed statement was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,12 +123,13 @@ impl Stmt {
             Declare(_, value) | Return(value) => (value.as_ref(), Vec::new()),
             Expr(expr) => (Some(expr), Vec::new()),
             Block(body) | Exchange(body) | ExchangeAsync(body) => (None, vec![body]),
+            Labelled { body, .. } => (None, vec![body]),
             If {
                 then, otherwise, ..
             } => (None, vec![then, otherwise]),
             Loop { step, body, .. } => (step.as_ref(), vec![body]),
             Switch { cases, .. } => (None, cases.iter().map(|case| &case.body[..]).collect()),
-            Break | Continue | ExchangeWait => (None, Vec::new()),
+            Break | Continue | Goto(_) | ExchangeWait => (None, Vec::new()),
         };
         (self.condition().into_iter().chain(expr).collect(), blocks)
     }
@@ -122,12 +138,15 @@ impl Stmt {
     pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Stmt>> {
         use StmtKind::*;
         match &mut self.kind {
-            Block(body) | Exchange(body) | ExchangeAsync(body) | Loop { body, .. } => vec![body],
+            Block(body) | Exchange(body) | ExchangeAsync(body) => vec![body],
+            Loop { body, .. } | Labelled { body, .. } => vec![body],
             If {
                 then, otherwise, ..
             } => vec![then, otherwise],
             Switch { cases, .. } => cases.iter_mut().map(|case| &mut case.body).collect(),
-            Declare(..) | Expr(_) | Break | Continue | Return(_) | ExchangeWait => Vec::new(),
+            Declare(..) | Expr(_) | Break | Continue | Goto(_) | Return(_) | ExchangeWait => {
+                Vec::new()
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What each function does, directly or through calls.
 
+use super::derived::{self, is_reduction};
 use crate::check::prelude::*;
 use crate::graph::CallGraph;
 use crate::tree::access::Step;
@@ -144,36 +145,12 @@ fn add_part(program: &Program, mut part: Access, written: bool, effects: &mut Ef
     }
 }
 
-fn is_reduction(program: &Program, node: &Expr) -> bool {
-    matches!(&node.kind, ExprKind::Collective(it) if it.op.gives_scalar() || it.op.writes_scalar())
-        || walk::calls(program, node, |it| it.reduces)
-}
-
 fn plain_writes_of(program: &Program, function: &Function) -> BTreeSet<VarId> {
     let Body::Defined(body) = &function.body else {
         return function.effects.writes.clone();
     };
-    let mut plain = BTreeSet::new();
-    walk::expressions(body, &mut |node| plain.extend(plain_writes(program, node)));
-    &plain & &function.effects.writes
-}
-
-/// The variables that this very node writes with anything but the result of a reduction.
-pub fn plain_writes(program: &Program, node: &Expr) -> Vec<VarId> {
-    match &node.kind {
-        ExprKind::Assign { value, .. } if value.any(&mut |it| is_reduction(program, it)) => vec![],
-        ExprKind::Collective(collective) if collective.op.writes_scalar() => vec![],
-        ExprKind::Call(callee, args) => {
-            let callee = program.function(*callee);
-            let seen_by_caller =
-                |written: &VarId| match callee.params.iter().position(|it| it == written) {
-                    Some(position) => args[position].root(),
-                    None => Some(*written),
-                };
-            Vec::from_iter(callee.effects.plain_writes.iter().flat_map(seen_by_caller))
-        }
-        _ => Vec::from_iter(access::writes(program, node).iter().map(|it| it.root)),
-    }
+    let plain = derived::plain_writes(program, &[body]).into_iter();
+    &plain.map(|(_, written)| written).collect() & &function.effects.writes
 }
 
 /// A side effect in the operand that a collective reads on active and inactive processors alike.

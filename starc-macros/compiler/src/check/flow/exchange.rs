@@ -23,7 +23,7 @@ struct Block<'a> {
     /// The late condition that the walk is under.
     guard: Option<Late>,
     /// The jumps under such a condition that have not yet reached their targets.
-    jumps: Vec<(&'a StmtKind, Late)>,
+    jumps: Vec<(Exit, Late)>,
     reported: HashSet<Span>,
 }
 
@@ -68,8 +68,8 @@ fn steady_counter(program: &Program, stmt: &Stmt) -> Option<VarId> {
     (steps && changes == 1).then_some(counter)
 }
 
-impl<'a> Block<'a> {
-    fn statement(&mut self, stmt: &'a Stmt) {
+impl Block<'_> {
+    fn statement(&mut self, stmt: &Stmt) {
         let (exprs, blocks) = stmt.parts();
         let (outer_guard, outer_jumps) = (self.guard.clone(), self.jumps.len());
         let is_loop = matches!(stmt.kind, StmtKind::Loop { .. });
@@ -92,24 +92,12 @@ impl<'a> Block<'a> {
             StmtKind::Declare(variable, Some(_)) => {
                 self.written.push((Access::whole(*variable), None))
             }
-            StmtKind::Break | StmtKind::Continue | StmtKind::Return(_) => {
-                self.jumps
-                    .extend(self.guard.clone().map(|late| (&stmt.kind, late)));
-            }
-            StmtKind::Loop { .. } | StmtKind::Switch { .. } => {
-                if is_loop && walk::communicates(self.program, from_ref(stmt)) {
-                    self.decide();
-                }
-                let mut inner = self.jumps.split_off(outer_jumps);
-                inner.retain(|(jump, _)| match jump {
-                    StmtKind::Break => false,
-                    StmtKind::Continue => !is_loop,
-                    _ => true,
-                });
-                self.jumps.extend(inner);
-            }
-            _ => {}
+            _ if is_loop && walk::communicates(self.program, from_ref(stmt)) => self.decide(),
+            _ => self.jumps.extend(Exit::of(stmt).zip(self.guard.clone())),
         }
+        let inner = self.jumps.split_off(outer_jumps).into_iter();
+        self.jumps
+            .extend(inner.filter(|(jump, _)| !jump.ends_at(stmt)));
     }
 
     fn expression(&mut self, expr: &Expr) {

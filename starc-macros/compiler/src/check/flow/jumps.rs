@@ -1,30 +1,18 @@
-//! Finds the loops and switches that processors leave at different times.
+//! Finds the loops, switches and labelled blocks that processors leave at different times.
 
-use crate::tree::{Branch, Stmt, StmtKind};
+use crate::check::prelude::*;
+use std::collections::BTreeMap;
 
-/// Which processors take a jump, of those that reach the statement around it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Taken {
-    Never,
-    Together,
-    BySome,
-}
+/// The jumps that leave a statement, and whether each is parallel: only some of the processors that
+/// reach the statement may take it.
+type Jumps = BTreeMap<Exit, bool>;
 
-/// How the `break`s and the `continue`s that leave a statement are taken.
-type Jumps = [Taken; 2];
-
-const NO_JUMPS: Jumps = [Taken::Never; 2];
-
-fn either(a: Jumps, b: Jumps) -> Jumps {
-    [a[0].max(b[0]), a[1].max(b[1])]
-}
-
-/// What becomes of `jumps` under a condition that may be parallel.
-fn under(parallel: bool, jumps: Jumps) -> Jumps {
-    jumps.map(|taken| match taken {
-        Taken::Together if parallel => Taken::BySome,
-        _ => taken,
-    })
+fn merge(all: impl IntoIterator<Item = Jumps>) -> Jumps {
+    let mut merged = Jumps::new();
+    for (jump, parallel) in all.into_iter().flatten() {
+        *merged.entry(jump).or_default() |= parallel;
+    }
+    merged
 }
 
 pub fn mark_divergence(body: &mut [Stmt]) {
@@ -34,22 +22,39 @@ pub fn mark_divergence(body: &mut [Stmt]) {
 }
 
 fn statement(stmt: &mut Stmt) -> Jumps {
-    let inner = stmt.blocks_mut().into_iter().flatten();
-    let jumps @ [breaks, continues] = inner.map(statement).fold(NO_JUMPS, either);
-    let parallel = stmt.condition().is_some_and(|it| it.parallel);
-    match &mut stmt.kind {
-        StmtKind::Break => [Taken::Together, Taken::Never],
-        StmtKind::Continue => [Taken::Never, Taken::Together],
-        StmtKind::If { form, .. } => under(parallel || *form == Branch::Where, jumps),
-        StmtKind::Loop { divergent, .. } => {
-            *divergent = parallel || jumps.contains(&Taken::BySome);
-            NO_JUMPS
-        }
-        StmtKind::Switch { divergent, .. } => {
-            *divergent = parallel || breaks == Taken::BySome;
-            // Those that have left the switch early miss a `continue` further down.
-            under(*divergent, [Taken::Never, continues])
-        }
-        _ => jumps,
+    if let Some(jump) = Exit::of(stmt) {
+        return [(jump, false)].into();
     }
+    let mut inner = Vec::from_iter(stmt.blocks_mut().into_iter().flatten().map(statement));
+    let is_left_early = |jumps: &Jumps| jumps.iter().any(|(it, some)| *some && it.ends_at(stmt));
+    let first_early = inner.iter().position(is_left_early);
+    let mut splits = first_early.is_some() || stmt.condition().is_some_and(|it| it.parallel);
+    let mut first_split = 0;
+    match (&mut stmt.kind, first_early) {
+        (StmtKind::If { form, .. }, _) => splits |= *form == Branch::Where,
+        // What comes before the first parallel `goto` stays uniform.
+        (StmtKind::Labelled { label, body, .. }, Some(first @ 1..)) => {
+            let kind = StmtKind::Labelled {
+                label: *label,
+                body: body.split_off(first),
+                divergent: true,
+            };
+            body.push(build::stmt(kind, stmt.span));
+            first_split = first;
+        }
+        (
+            StmtKind::Loop { divergent, .. }
+            | StmtKind::Switch { divergent, .. }
+            | StmtKind::Labelled { divergent, .. },
+            _,
+        ) => *divergent = splits,
+        _ => {}
+    }
+    // Those that have left early miss the jumps further down.
+    for parallel in inner[first_split..].iter_mut().flat_map(Jumps::values_mut) {
+        *parallel |= splits;
+    }
+    let mut jumps = merge(inner);
+    jumps.retain(|jump, _| !jump.ends_at(stmt));
+    jumps
 }

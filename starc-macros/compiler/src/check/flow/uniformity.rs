@@ -1,24 +1,26 @@
 //! Proves that processors agree about every scalar, and about the next collective.
 //!
 //! Processors can part only at the constructs of [`Split`]. Inside one, they may not write a scalar
-//! that outlives it, return, or reach a collective; `where` and the balanced `if` relax the last.
+//! that outlives it, or reach a collective; `where`, the balanced `if` and the operators relax the
+//! last. [`super::returns`] deals with `return`.
 
 use super::wording::{self, Split};
-use super::{balance, effects};
+use super::{balance, derived, effects};
 use crate::check::prelude::*;
 
 /// A [`Split`] that the walk is inside.
 struct Construct {
     split: Split,
     collectives: Collectives,
+    /// The writes inside it that owe nothing to a reduction inside it.
+    plain: derived::PlainWrites,
     /// What has been reported here already: each would have the same fix.
-    returned: bool,
     written: HashSet<VarId>,
 }
 
 impl Construct {
     fn masks(&self) -> bool {
-        self.split == Split::Where
+        matches!(self.split, Split::Where | Split::Operator(_))
     }
 
     fn forbids(&self) -> bool {
@@ -76,7 +78,7 @@ impl<'a> Uniformity<'a> {
         self.expressions(outside);
         if let Some(split) = split {
             let collectives = self.rule_for(split, stmt, &blocks);
-            self.enter(split, collectives);
+            self.enter(split, collectives, &blocks);
             for &variable in self.notes.hoisted.get(&stmt.span).into_iter().flatten() {
                 self.depths.insert(variable, self.constructs.len());
             }
@@ -97,9 +99,8 @@ impl<'a> Uniformity<'a> {
             StmtKind::Declare(variable, _) => {
                 self.depths.insert(variable, self.constructs.len());
             }
-            StmtKind::Return(_) => self.leave(stmt.span),
             _ if walk::is_exchange(stmt) => {
-                self.collective(stmt.span, wording::exchange(stmt));
+                self.collective(stmt.span, wording::exchange(stmt), false);
                 let masks_only = self.constructs.iter().all(Construct::masks);
                 if masks_only && !matches!(stmt.kind, StmtKind::Exchange(_)) {
                     self.asynchronous.push((stmt, mask));
@@ -109,11 +110,11 @@ impl<'a> Uniformity<'a> {
         }
     }
 
-    fn enter(&mut self, split: Split, collectives: Collectives) {
+    fn enter(&mut self, split: Split, collectives: Collectives, blocks: &[&[Stmt]]) {
         self.constructs.push(Construct {
             split,
             collectives,
-            returned: false,
+            plain: derived::plain_writes(self.program, blocks),
             written: HashSet::new(),
         });
     }
@@ -159,7 +160,7 @@ impl<'a> Uniformity<'a> {
                     (Some(1), _) if expr.ty == Type::BOOL => "||",
                     _ => "?:",
                 };
-                self.enter(Split::Operator(operator), Collectives::Forbidden);
+                self.enter(Split::Operator(operator), Collectives::Forbidden, &[]);
                 self.expressions(&[then, otherwise]);
                 self.constructs.pop();
             }
@@ -167,9 +168,15 @@ impl<'a> Uniformity<'a> {
         }
         if walk::is_collective(self.program, expr) {
             let subject = wording::collective(self.program, self.notes, expr);
-            self.collective(expr.span, &subject);
-            if self.constructs.iter().any(Construct::masks) {
-                self.masked_operand(expr);
+            let fetches = matches!(&expr.kind, ExprKind::Collective(it) if it.op.fetches());
+            if self.collective(expr.span, &subject, fetches) {
+                if let Some((span, note)) =
+                    wording::collective_in_callee(self.program, self.notes, expr)
+                {
+                    self.errors.note(span, note);
+                }
+            } else if let Some(construct) = self.constructs.iter().rfind(|it| it.masks()) {
+                self.masked_operand(expr, construct.split);
             }
         }
         if !self.constructs.is_empty() {
@@ -179,22 +186,29 @@ impl<'a> Uniformity<'a> {
         }
     }
 
-    fn collective(&mut self, span: Span, subject: &str) {
-        let Some(construct) = self.constructs.iter_mut().find(|it| it.forbids()) else {
-            return;
+    /// Says whether it has reported the collective. One that `fetches` may stand in an operator's arm.
+    fn collective(&mut self, span: Span, subject: &str, fetches: bool) -> bool {
+        let forbids = |it: &&mut Construct| it.forbids() && !(fetches && it.masks());
+        let construct = self.constructs.iter_mut().find(forbids);
+        let Some(construct) = construct.filter(|it| it.collectives == Collectives::Forbidden)
+        else {
+            return false;
         };
-        if construct.collectives == Collectives::Forbidden {
-            construct.collectives = Collectives::Reported;
-            let place = construct.split.describe();
-            let help = construct.split.fix_for_collective();
-            let message =
-                format!("{subject} is inside {place}: only some processors would reach it");
-            self.errors.add(span, message, help);
-        }
+        construct.collectives = Collectives::Reported;
+        let (place, help) = (
+            construct.split.describe(),
+            construct.split.fix_for_collective(),
+        );
+        let message = format!("{subject} is inside {place}: only some processors would reach it");
+        self.errors.add(span, message, help);
+        true
     }
 
-    fn masked_operand(&mut self, node: &Expr) {
-        let why = "inside `where`, inactive processors evaluate it too";
+    fn masked_operand(&mut self, node: &Expr, mask: Split) {
+        let why = format!(
+            "inside {}, inactive processors evaluate it too",
+            mask.describe()
+        );
         if let Some(effect) = effects::effect_in_source(self.program, node) {
             let name = wording::name(self.notes, node);
             let message = format!("the value operand of `{name}` has a side effect: {why}");
@@ -217,12 +231,13 @@ impl<'a> Uniformity<'a> {
         if variable.parallel || self.notes.hidden.contains(&root) || crossed.is_empty() {
             return;
         }
-        let reduced = !effects::plain_writes(self.program, node).contains(&root);
+        let reduces = node.any(&mut |it| derived::is_reduction(self.program, it));
         let excused = |construct: &Construct| match construct.split {
-            Split::Where => reduced,
+            Split::Where => !construct.plain.contains(&(node.span, root)),
             Split::If if self.shared.contains(&node.span) => true,
             // The collective has its own message, and the fix for that mends this too.
-            split => construct.forbids() && (reduced || split.is_loop()),
+            Split::Operator(_) => construct.collectives == Collectives::Reported && reduces,
+            split => construct.forbids() && (reduces || split.is_loop()),
         };
         let Some(construct) = crossed.iter_mut().find(|construct| !excused(construct)) else {
             return;
@@ -231,17 +246,7 @@ impl<'a> Uniformity<'a> {
             return;
         }
         let (name, place) = (&variable.name, construct.split.describe());
-        let route = match (&node.kind, &variable.storage) {
-            (ExprKind::Call(callee, _), Storage::Global(_)) => {
-                let route = wording::route(self.program, *callee, root);
-                format!(", by the call to {route}")
-            }
-            (ExprKind::Call(callee, _), _) => {
-                let callee = &self.program.function(*callee).name;
-                format!(", through its reference in `{callee}`")
-            }
-            _ => String::new(),
-        };
+        let route = wording::write_route(self.program, node, root);
         let message = format!(
             "the scalar `{name}` is written inside {place}{route}: processors could disagree about it"
         );
@@ -250,25 +255,16 @@ impl<'a> Uniformity<'a> {
                 format!("make `{name}` a pvar, or declare it inside the loop or in its `for (…)`")
             }
             Split::Where => {
-                format!("make `{name}` a pvar, or assign it a reduction such as `reduce_sum(1)`")
+                format!(
+                    "make `{name}` a pvar, or compute it from a reduction inside this `where`, such as `reduce_sum(1)`"
+                )
             }
+            Split::Goto => format!("make `{name}` a pvar, or write it after the label"),
             _ => format!(
                 "make `{name}` a pvar, or compute it outside with a reduction such as `reduce_or(c)`"
             ),
         };
         self.errors.add(node.span, message, help);
-    }
-
-    fn leave(&mut self, span: Span) {
-        if let Some(construct) = self.constructs.first_mut()
-            && !std::mem::replace(&mut construct.returned, true)
-        {
-            let place = construct.split.describe();
-            let message = format!("`return` inside {place}: only some processors would leave");
-            let help = "store the value in a result variable and return that at the end, or give the \
-                        function scalar parameters, so that it runs on each processor";
-            self.errors.add(span, message, help);
-        }
     }
 
     /// Results are delivered under the mask that they were fetched under.

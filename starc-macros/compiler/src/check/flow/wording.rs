@@ -12,6 +12,7 @@ pub enum Split {
     SwitchWithBreak,
     Loop,
     LoopWithJump,
+    Goto,
     Operator(&'static str),
 }
 
@@ -26,6 +27,7 @@ impl Split {
             StmtKind::Switch { divergent, .. } => divergent.then_some(Self::SwitchWithBreak),
             StmtKind::Loop { .. } if parallel => Some(Self::Loop),
             StmtKind::Loop { divergent, .. } => divergent.then_some(Self::LoopWithJump),
+            StmtKind::Labelled { divergent, .. } => divergent.then_some(Self::Goto),
             _ => None,
         }
     }
@@ -43,6 +45,7 @@ impl Split {
             Self::SwitchWithBreak => "a `switch` with a parallel `break`".into(),
             Self::Loop => "a loop with a parallel condition".into(),
             Self::LoopWithJump => "a loop with a parallel `break` or `continue`".into(),
+            Self::Goto => "the code that a parallel `goto` leaves or skips".into(),
             Self::Operator(operator) => format!("a `{operator}` with a parallel condition"),
         }
     }
@@ -60,7 +63,11 @@ impl Split {
                 "leave together, as in `if (reduce_and(done)) break;`, and put the work inside \
                  `where (!done)`"
             }
-            Self::Operator(_) => "compute it into a variable first, then use that here",
+            Self::Goto => "move it after the label, or put the work to skip inside `where`",
+            Self::Operator(_) => {
+                "compute it into a variable first; only `get`, `prs`, `nbr`, `news` and the shifts \
+                 may stand in an arm"
+            }
         }
     }
 }
@@ -89,8 +96,55 @@ pub fn exchange(stmt: &Stmt) -> &'static str {
     }
 }
 
+/// How `node` writes `scalar` if it is a call, as ", by the call to `f`".
+pub fn write_route(program: &Program, node: &Expr, scalar: VarId) -> String {
+    match node.kind {
+        ExprKind::Call(callee, _) if program.function(callee).effects.writes.contains(&scalar) => {
+            format!(", by the call to {}", route(program, callee, scalar))
+        }
+        ExprKind::Call(callee, _) => {
+            format!(
+                ", through its reference in `{}`",
+                program.function(callee).name
+            )
+        }
+        _ => String::new(),
+    }
+}
+
+/// The collective that the call `node` reaches first, with a note that says so.
+pub fn collective_in_callee(
+    program: &Program,
+    notes: &Notes,
+    node: &Expr,
+) -> Option<(Span, String)> {
+    let ExprKind::Call(start, _) = node.kind else {
+        return None;
+    };
+    let (mut seen, mut pending) = (HashSet::from([start]), VecDeque::from([start]));
+    while let Some(function) = pending.pop_front() {
+        let (function, mut found) = (program.function(function), None);
+        walk::statements(walk::body(function), &mut |stmt| {
+            if walk::is_exchange(stmt) {
+                found.get_or_insert((stmt.span, exchange(stmt).into()));
+            }
+        });
+        walk::expressions(walk::body(function), &mut |inner| match inner.kind {
+            ExprKind::Collective(_) => {
+                found.get_or_insert_with(|| (inner.span, collective(program, notes, inner)));
+            }
+            ExprKind::Call(callee, _) if seen.insert(callee) => pending.push_back(callee),
+            _ => {}
+        });
+        if let Some((span, what)) = found {
+            return Some((span, format!("{what} is in `{}`", function.name)));
+        }
+    }
+    None
+}
+
 /// The shortest chain of calls from `start` to a function that itself writes `global`.
-pub fn route(program: &Program, start: FunctionId, global: VarId) -> String {
+fn route(program: &Program, start: FunctionId, global: VarId) -> String {
     let name = |function: FunctionId| format!("`{}`", program.function(function).name);
     let writes_global = |it| program.function(it).effects.writes.contains(&global);
     let mut seen = HashSet::from([start]);

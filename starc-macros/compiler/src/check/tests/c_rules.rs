@@ -20,6 +20,36 @@ fn unknown_names_suggest_the_nearest() {
 }
 
 #[test]
+fn a_hint_is_no_mere_lookalike() {
+    refuses_as(
+        "",
+        &[
+            ("s = @reduce_mul(x);", "did you mean `reduce_product`?"),
+            ("y = @prefix_add(x);", "did you mean `scan_sum`?"),
+            ("s = @argmax(x);", "did you mean `reduce_argmax`?"),
+            (
+                "pact(0, 1, @COMBINE_ADD, &y);",
+                "did you mean `COMBINE_SUM`?",
+            ),
+            ("y = news(@LEFT, x);", "did you mean `WEST`?"),
+            ("s = @reduce_nor(x);", "`reduce_or`"),
+            (
+                "s = @reduce_median(x);",
+                "has `reduce_sum`, `reduce_product`, ",
+            ),
+            ("t = @mix(t, t, t);", "`a + (b - a) * t`"),
+            ("y = news(@NORTHEAST, x);", "two steps"),
+            ("s = @STAR_PROCESSORS();", "remove the parentheses"),
+            ("s = @WIDTH;", "`#define WIDTH"),
+            ("s = @left;", "declare it"),
+            ("s = @k;", "declare it"),
+            ("s = @bound(1);", "define it"),
+            ("s = @set(1);", "define it"),
+        ],
+    );
+}
+
+#[test]
 fn pointers_and_the_library_belong_in_host_rust() {
     super::refuses_each(
         "",

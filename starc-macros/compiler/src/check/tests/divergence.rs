@@ -1,13 +1,13 @@
 //! What may not happen where only some processors go.
 
-use super::{accepts, accepts_each, refuses, refuses_as, refuses_each};
+use super::{accepts_each, refuses, refuses_as, refuses_each};
 
 const ITEMS: &str = "int count; int bump() { return count++; } void outer() { bump(); } \
     void set(int *p) { *p = 1; } void relay(int *p) { set(p); } int peek(int *p) { return *p; } \
     void tick() { static int calls; calls++; } \
     void sync() { barrier(); } void deep(int k) { if (k) deep(k - 1); else sync(); } \
     void total(pvar<int> v) { count = reduce_sum(v); } void total_to(int *p) { *p = reduce_sum(1); } \
-    int most(pvar<int> v) { return reduce_max(v); } void both() { count = reduce_sum(1); count++; }";
+    int most(pvar<int> v) { return reduce_max(v); } void both() { count++; count = reduce_sum(1); }";
 
 #[test]
 fn outer_scalars_are_not_written() {
@@ -21,7 +21,11 @@ fn outer_scalars_are_not_written() {
             "where (x) s @= 1;",
             "where (n) s @= 1;",
             "where (x) { barrier(); s @= 1; }",
-            "where (x) { int k = reduce_sum(1); s @= k; }",
+            "int k = reduce_sum(1); where (x) { barrier(); s @= k; }",
+            "where (x) { int k = reduce_sum(1); where (y) s @= k; }",
+            "where (x) { int k = reduce_sum(1); if (y) s @= k; }",
+            "where (x) { int k = reduce_sum(1), j = 2; s @= j; }",
+            "y = x ? get(s@++, x) : 0;",
             "where (x) { table[n@++] = reduce_sum(1); }",
             "where (x) { int k = reduce_sum(1); if (y) k @= 0; }",
             "where (x) { int k; where (y) k @= 1; }",
@@ -87,6 +91,8 @@ fn inner_scalars_and_reductions_are() {
             "where (x) { where (y) s += 2 * reduce_max(x); else table[n] = broadcast(0, x); }",
             "where (x) { int k = 0; for (int i = 0; i < 3; i++) k += reduce_sum(i); }",
             "where (x) s = most(x);",
+            "where (x) { int k = reduce_sum(1), j = k + 1; s = j; s++; }",
+            "where (x) { n = most(x); if (n > 3) s = 1; table[n] = 1; }",
             "where (x) { total(x); total_to(&s); }",
             "where (x) host_scanf(\"%d\", &s);",
         ],
@@ -124,7 +130,10 @@ fn every_processor_reaches_every_collective() {
             "if (x) { if (y) @barrier(); else barrier(); }",
             "switch (x) { case 0: @barrier(); }",
             "switch (n) { case 0: if (x) break; @barrier(); }",
-            "y = x ? @nbr(0, x) : nbr(0, y);",
+            "y = x ? @scan_sum(x) : nbr(0, y);",
+            "y = x ? nbr(0, @reduce_sum(x)) : 0;",
+            "y = x ? @broadcast(0, x) : 0;",
+            "if (y) y = x ? @nbr(0, x) : 0;",
             "y = x && @reduce_or(y);",
             "y = x || @most(y);",
             "while (x) { s++; @barrier(); }",
@@ -157,6 +166,7 @@ fn every_processor_reaches_every_collective() {
             "if (nbr(0, x)) y = 1;",
             "switch (nbr(0, x)) { case 0: y = 1; }",
             "y = nbr(0, x) && x;",
+            "y = x ? nbr(0, x) : y && news(EAST, y, x) || prs(x, a) + shift(0, 1, x);",
             "y = n ? nbr(0, x) : nbr(1, x);",
             "where (x) { deep(3); for (int i = 0; i < n; i++) { barrier(); if (i == s) break; } }",
             "while (reduce_or(x)) { where (x) x = nbr(0, x); if (!reduce_or(y)) break; }",
@@ -257,27 +267,6 @@ fn balanced_arms_share_their_collectives() {
 }
 
 #[test]
-fn every_processor_returns_together() {
-    refuses_each(
-        "",
-        "only some processors would leave",
-        &[
-            "if (x) @return;",
-            "if (x) @return; else return;",
-            "where (n) @return;",
-            "where (x) { barrier(); @return; }",
-            "switch (x) { case 0: @return; }",
-            "switch (n) { case 0: if (x) break; @return; }",
-            "while (x) if (n) @return;",
-            "for (;;) { if (n) @return; if (x) break; }",
-        ],
-    );
-    accepts(
-        "int sign(int v) { if (v < 0) return -1; return 1; } pvar<int> f(pvar<int> x) { if (x) x = sign(x); return x; }",
-    );
-}
-
-#[test]
 fn a_masked_source_has_no_side_effects() {
     let items = "pvar<int> next(pvar<int> v) { return nbr(0, v++); } pvar<int> via(pvar<int> v) { return next(v); } \
         int loud(int v) { printf(\"!\"); return v; }";
@@ -289,6 +278,7 @@ fn a_masked_source_has_no_side_effects() {
             "where (x) y = get(0, @loud(x));",
             "where (x) s = broadcast(0, y @= 1);",
             "where (x) y = @via(x);",
+            "y = x ? nbr(0, y@++) : 0;",
         ],
     );
     accepts_each(

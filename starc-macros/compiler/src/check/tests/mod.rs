@@ -4,11 +4,13 @@ mod c_rules;
 mod calls;
 mod collectives;
 mod constants;
+mod declarations;
 mod divergence;
 mod effects;
 mod exchange;
 mod families;
 mod groups;
+mod jumps;
 mod scalars;
 mod slices;
 

@@ -78,7 +78,7 @@ impl ThreadChecker<'_> {
 
 /// Whether a thread that enters `block` ends there.
 fn ends_thread(block: &[Stmt]) -> bool {
-    let mut is_jump = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Break | StmtKind::Continue);
+    let mut is_jump = |stmt: &Stmt| Exit::of(stmt).is_some_and(|jump| jump != Exit::Return);
     match block.last().map(|stmt| &stmt.kind) {
         _ if walk::any_statement(block, &mut is_jump) => false,
         Some(StmtKind::Block(inner)) => ends_thread(inner),

@@ -45,6 +45,7 @@ type Exits = u8;
 const NEXT: Exits = 1;
 const BREAK: Exits = 2;
 const CONTINUE: Exits = 4;
+/// Also a `goto`.
 const RETURN: Exits = 8;
 
 /// What is sure to run. In its methods, `sure` says whether the code at hand is sure to start.
@@ -117,7 +118,8 @@ impl Certain {
         match &stmt.kind {
             StmtKind::Break => BREAK,
             StmtKind::Continue => CONTINUE,
-            StmtKind::Return(_) => RETURN,
+            StmtKind::Return(_) | StmtKind::Goto(_) => RETURN,
+            StmtKind::Labelled { body, .. } => self.block(body, sure) | NEXT,
             StmtKind::If { condition, .. } => match build::constant(condition) {
                 Some(1) => self.block(blocks[0], sure),
                 Some(_) => self.block(blocks[1], sure),

@@ -5,6 +5,7 @@ mod builtins;
 mod declarations;
 mod expressions;
 mod families;
+mod hints;
 mod prelude;
 mod scope;
 mod statements;
@@ -26,6 +27,7 @@ pub(super) fn program(unit: &ast::Unit) -> (Program, Notes, Diagnostics) {
         let known = inferred.count();
         let mut checker = Checker {
             dialect: unit.dialect,
+            disabled_assertions: unit.disabled_assertions.iter().copied().collect(),
             inferred,
             ..Checker::default()
         };
@@ -70,6 +72,7 @@ impl Inferred {
 #[derive(Default)]
 pub(super) struct Checker {
     dialect: Dialect,
+    disabled_assertions: HashSet<Span>,
     inferred: Inferred,
     /// All but the records, which stay in `inferred` until the end.
     program: Program,
@@ -101,6 +104,8 @@ pub(super) struct Checker {
     /// The thread being checked, inside a family.
     thread: Option<Thread>,
     enclosing: Vec<statements::Enclosing>,
+    /// The labels of the current function.
+    labels: statements::labels::Labels,
     /// The error and fix for each node that would fault if it ran.
     bad_constants: HashMap<Span, (String, String)>,
 }

@@ -1,14 +1,7 @@
 //! What names stand for.
 
-use super::builtins::{self, constants, library};
-use crate::ast::predefined_types;
 use crate::check::typing::prelude::*;
 use std::collections::BTreeMap;
-
-/// Past this many errors, suggestions would go unread and only cost time.
-const MAX_SUGGESTIONS: usize = 100;
-
-const KEYWORD_TYPES: &str = "int float double char short long unsigned void";
 
 #[derive(Default)]
 pub struct Scope {
@@ -106,70 +99,4 @@ impl Checker {
         let Variable { ty, parallel, .. } = self.variable(variable);
         build::node(ExprKind::Variable(variable), ty.clone(), *parallel, span)
     }
-
-    /// Reports `name` once in each function. `kind` is "name", "function" or "type".
-    pub fn unknown<T>(&mut self, kind: &str, name: &str, span: Span) -> Checked<T> {
-        let near = self.suggestion(kind, name);
-        let function_scope = self.scopes.len().min(2) - 1;
-        let names = &mut self.scopes[function_scope].names;
-        names.entry(name.into()).or_insert(Symbol::Broken);
-        if library::belongs_in_host(name) {
-            let message = format!("`{name}` is not part of StarC: such code belongs in host Rust");
-            let help = "do this in the Rust that launches the kernel, or in a Rust function declared with `extern`";
-            return self.refuse(span, message, help);
-        }
-        let help = match (near, kind) {
-            (Some(near), _) => format!("did you mean `{near}`?"),
-            (_, "function") => {
-                format!("define it, or declare a Rust function as in `extern int {name}(int);`")
-            }
-            (_, "type") => format!(
-                "define it with `typedef`, or restate a Rust struct with `extern struct {name} {{ … }};`"
-            ),
-            _ => format!("declare it first, as in `int {name};` or `pvar<int> {name};`"),
-        };
-        self.refuse(span, format!("unknown {kind} `{name}`"), help)
-    }
-
-    fn suggestion(&self, kind: &str, name: &str) -> Option<String> {
-        if self.errors.count() > MAX_SUGGESTIONS {
-            return None;
-        }
-        match (kind, self.lookup_tag(name)) {
-            ("type", Some(Tag::Record(id))) => return Some(format!("{} {name}", self.keyword(id))),
-            ("type", Some(Tag::Enum)) => return Some(format!("enum {name}")),
-            _ => {}
-        }
-        let declared = self.scopes.iter().rev().flat_map(|scope| &scope.names);
-        let mut known: Vec<&str> = declared
-            .filter(|(_, symbol)| match symbol {
-                Symbol::Function(_) | Symbol::Undefined => kind == "function",
-                Symbol::Type(_) => kind == "type",
-                Symbol::Broken => false,
-                _ => kind == "name",
-            })
-            .map(|(name, _)| name.as_str())
-            .collect();
-        let predefined = predefined_types().map(|(name, _)| name);
-        match kind {
-            "function" => known.extend(builtins::names().chain(library::math_names())),
-            "type" => known.extend(KEYWORD_TYPES.split(' ').chain(predefined)),
-            _ => known.extend(constants::names()),
-        }
-        nearest(name, known).map(String::from)
-    }
-}
-
-/// The candidate that `name` is most likely a misspelling of.
-pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    const LONGEST_COMPARED: usize = 64;
-    let lowered = name.to_lowercase();
-    let tolerance = (name.len() + 1) / 3;
-    (candidates.into_iter())
-        .filter(|known| known.len().abs_diff(name.len()) <= tolerance)
-        .filter(|known| known.len() <= LONGEST_COMPARED)
-        .map(|known| (strsim::osa_distance(&lowered, &known.to_lowercase()), known))
-        .filter(|(distance, _)| *distance <= tolerance)
-        .min_by_key(|(distance, _)| *distance)
-        .map(|(_, known)| known)
 }

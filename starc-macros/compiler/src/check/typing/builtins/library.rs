@@ -1,6 +1,6 @@
 //! The C library: the functions that StarC has, and those that it leaves to host Rust.
 
-use crate::tree::Number::{self, F32, F64, I32, I64, U32, U64};
+use crate::tree::Number::{self, F32, F64, I32, I64, U16, U32, U64};
 
 /// A function of `starc_core::clib::math`.
 pub struct Math {
@@ -25,14 +25,21 @@ static MATH: &[(&[Number], Number, &str)] = &[
     (&[I32, F64], F64, "jn/jnf yn/ynf"),
     (&[F64], I32, "ilogb/ilogbf lrint/lrintf lround/lroundf isfinite isinf isnan signbit"),
     (&[F64], I64, "llrint/llrintf llround/llroundf"),
-    (&[U32], I32, "rand __builtin_clz __builtin_ctz __builtin_popcount"),
-    (&[U64], I32, "__builtin_clzll __builtin_ctzll __builtin_popcountll"),
+    (&[U32], I32, "rand __builtin_clz __builtin_ctz __builtin_popcount __builtin_parity \
+        __builtin_ffs __builtin_clrsb"),
+    (&[U32], I32, "__builtin_clzl __builtin_ctzl __builtin_popcountl __builtin_parityl \
+        __builtin_ffsl __builtin_clrsbl"),
+    (&[U64], I32, "__builtin_clzll __builtin_ctzll __builtin_popcountll __builtin_parityll \
+        __builtin_ffsll __builtin_clrsbll"),
+    (&[U16], U16, "__builtin_bswap16"),
+    (&[U32], U32, "__builtin_bswap32"),
+    (&[U64], U64, "__builtin_bswap64"),
 ];
 
 const HOST_ONLY: &str = "malloc calloc realloc free alloca memcpy memmove memset memcmp memchr \
     strlen strcpy strncpy strcat strncat strcmp strncmp strchr strrchr strstr strtok strdup \
-    sprintf snprintf fprintf sscanf fscanf scanf puts fputs putchar putc fputc getchar getc fgetc \
-    gets fgets fopen fclose fread fwrite fflush fseek perror exit abort atexit assert atoi atol \
+    sprintf snprintf fprintf sscanf fscanf scanf puts fputs putc fputc getchar getc fgetc \
+    gets fgets fopen fclose fread fwrite fflush fseek perror exit abort atexit atoi atol \
     atof strtol strtoul strtod qsort bsearch srand random time clock sleep usleep getenv system \
     setjmp longjmp signal isalpha isdigit isalnum isspace isupper islower toupper tolower \
     remquo remquof nan nanf sincos sincosf NULL FILE stdin stdout stderr errno";
@@ -43,7 +50,11 @@ pub fn math(name: &str) -> Option<Math> {
         let mut variants = pairs.flat_map(|pair| pair.split('/').zip([F64, F32]));
         let (name, real) = variants.find(|(known, _)| *known == name)?;
         let narrow = |number: &Number| if *number == F64 { real } else { *number };
-        let name = name.trim_start_matches("__builtin_");
+        let name = match name.strip_prefix("__builtin_") {
+            // A `long` is an `int`.
+            Some(bits) if *params == [U32] => bits.trim_end_matches('l'),
+            bits => bits.unwrap_or(name),
+        };
         Some(Math {
             name,
             params: params.iter().map(narrow).collect(),

@@ -1,5 +1,6 @@
 //! The built-in functions. Those that are not collectives or plain mathematics are listed here.
 
+mod assertions;
 mod borders;
 pub mod channels;
 pub mod collectives;
@@ -61,6 +62,7 @@ static BUILTINS: &[Entry] = &[
     ("countof(a)", 1, 1, |c, call| c.count_of(&call.args[0], call.span)),
     ("min(a, b)", 2, 2, |c, call| c.min_or_max(call, Min)),
     ("max(a, b)", 2, 2, |c, call| c.min_or_max(call, Max)),
+    ("clamp(x, least, greatest)", 3, 3, Checker::clamp),
     ("abs(x)", 1, 1, Checker::absolute),
     ("labs(x)", 1, 1, Checker::absolute),
     ("llabs(x)", 1, 1, Checker::absolute),
@@ -78,6 +80,8 @@ static BUILTINS: &[Entry] = &[
     ("isunordered(x, y)", 2, 2, |c, call| c.related(call, &[BinaryOp::Lt, BinaryOp::Ge], 0)),
     ("dot(a, b)", 2, 2, Checker::dot),
     ("cross(a, b)", 2, 2, Checker::cross),
+    ("length(v)", 1, 1, Checker::vector_length),
+    ("normalize(v)", 1, 1, Checker::normalize),
     ("scale(x)", 1, 1, |c, call| c.rescale(call, BinaryOp::Shl)),
     ("unscale(x)", 1, 1, |c, call| c.rescale(call, BinaryOp::Shr)),
 
@@ -94,6 +98,12 @@ static BUILTINS: &[Entry] = &[
     ("host_scanf(format, &x, …)", 1, ANY, Checker::host_scanf),
     ("host_printf(format, …)", 1, ANY, Checker::printf),
     ("printf(format, …)", 1, ANY, Checker::printf),
+    ("putchar(c)", 1, 1, Checker::putchar),
+
+    ("assert(condition)", 1, 1, Checker::assertion),
+    ("static_assert(condition[, \"message\"])", 1, 2, Checker::static_assertion),
+    ("_Static_assert(condition[, \"message\"])", 1, 2, Checker::static_assertion),
+    ("__builtin_expect(value, likely)", 2, 2, Checker::expected_value),
 ];
 
 fn name_of(entry: &Entry) -> &'static str {

@@ -1,4 +1,4 @@
-//! `min`, `max`, `abs` and the functions of `<math.h>`.
+//! `min`, `max`, `clamp`, `abs` and the functions of `<math.h>`.
 
 use super::library::Math;
 use crate::ast::Dialect;
@@ -8,7 +8,33 @@ use crate::check::typing::prelude::*;
 impl Checker {
     /// `min` or `max`.
     pub fn min_or_max(&mut self, call: &BuiltinCall<'_>, which: Builtin) -> Checked<Expr> {
-        let (pair, span) = (self.pair(call)?, call.span);
+        let pair = self.pair(call)?;
+        self.extreme(call, pair, which)
+    }
+
+    /// `min(max(x, least), greatest)`.
+    pub fn clamp(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
+        let (raised, greatest) = (
+            self.min_or_max(call, Builtin::Max),
+            self.value(&call.args[2]),
+        );
+        self.extreme(call, [raised?, greatest?], Builtin::Min)
+    }
+
+    /// `__builtin_expect`, whose hint is dropped.
+    pub fn expected_value(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
+        let value = self.value_as(&call.args[0], &Type::INT)?;
+        self.constant_integer(&call.args[1], "the likely value")?;
+        Ok(value)
+    }
+
+    fn extreme(
+        &mut self,
+        call: &BuiltinCall<'_>,
+        pair: [Expr; 2],
+        which: Builtin,
+    ) -> Checked<Expr> {
+        let span = call.span;
         self.each(&pair, |this, it| this.arithmetic(it, call.name, false))?;
         let number = common_number(&pair[0], &pair[1]).ok_or(Reported)?;
         Ok(self.map(pair, number, span, |_, parts| {

@@ -1,4 +1,4 @@
-//! `printf`, `host_scanf`, and the `log` of StarC 1.0.
+//! `printf`, `putchar`, `host_scanf`, and the `log` of StarC 1.0.
 
 use super::format::{self, Conversion, Direction};
 use crate::check::typing::prelude::*;
@@ -63,6 +63,20 @@ impl Checker {
         format.extend(&text[copied..]);
         let kind = ExprKind::Print(format, values);
         Ok(Expr::new(kind, Type::Void, call.span))
+    }
+
+    pub fn putchar(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
+        let (code, _) = self.number(&call.args[0], "a character")?;
+        let byte = build::convert(build::convert(code, Number::I32), Number::U8);
+        let mut bindings = Bindings::default();
+        let byte = self.keep(&mut bindings, byte, &[]);
+        let kind = ExprKind::Print(b"%c".into(), vec![byte.clone()]);
+        let print = Expr::new(kind, Type::Void, call.span);
+        Ok(bindings.around(build::comma(
+            print,
+            build::convert(byte, Number::I32),
+            call.span,
+        )))
     }
 
     /// The value of `arg`, as `conversion` takes it.

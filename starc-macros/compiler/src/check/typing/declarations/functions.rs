@@ -32,6 +32,7 @@ impl Checker {
         let defined = unit.items.iter().flat_map(defined_names);
         self.defined = defined.map(|name| name.text.clone()).collect();
         let (mut definitions, mut prototypes) = (Vec::new(), Vec::new());
+        let mut assertions = Vec::new();
         let (mut externs, mut families) = (HashSet::new(), Vec::new());
         for item in &unit.items {
             // Several functions may each restate the same Rust item.
@@ -48,6 +49,8 @@ impl Checker {
                     self.extern_struct(record, path)
                 }
                 Item::ExternConst(..) | Item::ExternStruct(..) => {}
+                Item::Assertion(call) => assertions.push(call),
+                Item::Function(function) if self.restates_library(function) => {}
                 Item::Family(family) => families.extend(self.family_header(family)),
                 Item::Function(function) => match (&function.body, self.signature(function)) {
                     (FunctionBody::Prototype, it) => prototypes.push(it),
@@ -58,6 +61,7 @@ impl Checker {
                 },
             }
         }
+        let _: Checked<_> = self.each(assertions, Self::effect);
         let signatures = (definitions.iter()).map(|(_, it)| (&it.function.name.text, it));
         let signatures: HashMap<_, _> = signatures.collect();
         for it in prototypes {
@@ -78,6 +82,10 @@ impl Checker {
 
     pub fn signature<'a>(&mut self, function: &'a ast::Function) -> Signature<'a> {
         let span = function.name.span;
+        if let Some(ellipsis) = function.ellipsis {
+            let message = "a StarC function takes a fixed number of arguments";
+            self.errors.add(ellipsis, message, "pass an array");
+        }
         let returns = self.declared(&function.specifiers, &function.derived);
         let returns = returns.and_then(|declared| {
             match (&declared.ty, declared.form) {
@@ -252,7 +260,8 @@ impl Checker {
                     this.declare(name, symbol);
                 }
             }
-            this.statements(body)
+            let body = this.statements(body);
+            this.resolve_labels(body)
         })
     }
 }

@@ -1,39 +1,47 @@
 //! Variables and typedefs, at file scope and inside functions.
 
 pub mod functions;
+mod inferred;
 pub mod initializers;
 pub mod records;
+mod repeated;
 pub mod types;
 
-use crate::ast::{Initializer, StorageClass};
+use crate::ast::{BaseType, Initializer, StorageClass};
 use crate::check::typing::prelude::*;
 
 impl Checker {
     /// Declares every name, and gives the statements that set up the locals among them.
     pub fn declaration(&mut self, declaration: &ast::Declaration) -> Vec<Stmt> {
-        let base = self.specifiers(&declaration.specifiers);
-        let class = declaration.specifiers.storage;
+        let specifiers = &declaration.specifiers;
+        let is_inferred = matches!(specifiers.base, BaseType::Inferred);
+        let base = (!is_inferred).then(|| self.specifiers(specifiers));
+        let class = specifiers.storage;
         let mut stmts = Vec::new();
         for (declarator, initializer) in &declaration.declarators {
             let Some(name) = &declarator.name else {
                 continue;
             };
-            let declared = (base.clone()).and_then(|base| self.derive(base, &declarator.derived));
+            let declared = match base.clone() {
+                Some(base) => base.and_then(|it| Ok((self.derive(it, &declarator.derived)?, None))),
+                None => self.infer(specifiers, declarator, initializer.as_ref()),
+            };
             let storage = match class.is_some() || self.at_file_scope() {
                 true => Storage::Global(None),
                 false => Storage::Local,
             };
-            let done = declared.and_then(|declared| match (class, initializer.as_ref()) {
-                (Some(StorageClass::Typedef), None) => self.typedef(name, declared),
-                (Some(StorageClass::Typedef), _) => self.refuse(
-                    name.span,
-                    "a typedef has no value",
-                    "remove the initialiser",
-                ),
-                (Some(StorageClass::Extern), None) => self.extern_variable(name),
-                (_, value) if declared.handle => self.handle(name, declared, storage, value),
-                (_, value) => self.define_variable(name, declared, storage, value),
-            });
+            let done =
+                declared.and_then(|(declared, checked)| match (class, initializer.as_ref()) {
+                    (Some(StorageClass::Typedef), None) => self.typedef(name, declared),
+                    (Some(StorageClass::Typedef), _) => self.refuse(
+                        name.span,
+                        "a typedef has no value",
+                        "remove the initialiser",
+                    ),
+                    (Some(StorageClass::Extern), None) => self.extern_variable(name),
+                    (_, value) if declared.handle => self.handle(name, declared, storage, value),
+                    (_, value) => self.define_variable(name, declared, storage, value, checked),
+                });
             match done {
                 Ok(kinds) => stmts.extend(kinds.into_iter().map(|it| build::stmt(it, name.span))),
                 Err(_) => {
@@ -57,6 +65,13 @@ impl Checker {
 
     fn extern_variable(&mut self, name: &Name) -> Checked<Vec<StmtKind>> {
         if self.defined.contains(&name.text) {
+            // In a block, it uncovers the variable at file scope.
+            if let Some(symbol) = self.scopes[0].names.get(&name.text).cloned() {
+                self.scope()
+                    .names
+                    .entry(name.text.clone())
+                    .or_insert(symbol);
+            }
             return Ok(Vec::new());
         }
         let message =
@@ -85,15 +100,23 @@ impl Checker {
         self.declare(name, symbol.unwrap_or(Symbol::Broken));
     }
 
+    /// `checked` is the initialiser's value, if the type was inferred from that.
     fn define_variable(
         &mut self,
         name: &Name,
         mut declared: Declared,
         storage: Storage,
         initializer: Option<&Initializer>,
+        checked: Option<Expr>,
     ) -> Checked<Vec<StmtKind>> {
+        let earlier = self.earlier_variable(name, &declared, initializer.is_some())?;
+        match earlier {
+            Some(_) if initializer.is_none() => return Ok(Vec::new()),
+            Some(id) => (declared.ty, declared.form) = (self.variable(id).ty.clone(), Form::Object),
+            None => {}
+        }
         // Its length must be known before its name is; otherwise C puts the name in scope first.
-        let mut early = None;
+        let mut early = checked.map(Ok);
         if let (Form::Unsized, Some(initializer)) = (declared.form, initializer) {
             let value = self.unsized_initializer(&declared.ty, initializer)?;
             (declared.ty, declared.form) = (value.ty.clone(), Form::Object);
@@ -101,8 +124,11 @@ impl Checker {
         }
         self.object(&declared, name.span)?;
         let global = matches!(storage, Storage::Global(_));
-        let variable = self.add_variable(&name.text, name.span, declared.clone(), storage);
-        self.declare(name, Symbol::Variable(variable));
+        let variable = earlier.unwrap_or_else(|| {
+            let variable = self.add_variable(&name.text, name.span, declared.clone(), storage);
+            self.declare(name, Symbol::Variable(variable));
+            variable
+        });
 
         let value = early.or_else(|| initializer.map(|it| self.initializer(&declared.ty, it)));
         let value = value.map(|value| self.accept_initial_value(variable, value?));

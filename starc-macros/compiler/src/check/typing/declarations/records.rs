@@ -2,7 +2,7 @@
 
 use crate::ast::BaseType;
 use crate::check::typing::prelude::*;
-use crate::check::typing::scope::{Tag, nearest};
+use crate::check::typing::{hints::spelling::nearest, scope::Tag};
 use std::collections::BTreeMap;
 
 /// What the checker knows of a defined record beyond its layout.
@@ -122,6 +122,7 @@ impl Checker {
 
     fn define(&mut self, id: RecordId, record: &ast::Record) -> Checked<()> {
         let fields = self.each(record.members.iter().flatten(), Self::fields)?;
+        let _: Checked<_> = self.each(&record.assertions, Self::effect);
         let fields = Vec::from_iter(fields.into_iter().flatten());
         if let (true, Some(tag)) = (self.member_info.contains_key(&id), &record.tag) {
             return self.tag_taken(tag);

@@ -74,6 +74,11 @@ impl Checker {
             BaseType::Record(record) => Declared::scalar(Type::Record(self.record(record)?)),
             BaseType::Enum(enumeration) => self.enumeration(enumeration).map(Declared::scalar)?,
             BaseType::Pvar(element) => self.pvar(element)?,
+            BaseType::Inferred => {
+                let message = "`auto` takes its type from an initialiser, and there is none here";
+                let help = "name the type, as in `int` or `pvar<int>`";
+                return self.refuse(specifiers.span, message, help);
+            }
         };
         declared.constant |= specifiers.constant;
         Ok(declared)

@@ -137,10 +137,59 @@ impl Checker {
     }
 
     pub fn dot(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
-        let ((pair, number), span) = (self.vector_pair(call)?, call.span);
+        let (pair, number) = self.vector_pair(call)?;
+        Ok(self.dot_of(pair, number, call.span))
+    }
+
+    fn dot_of(&mut self, pair: [Expr; 2], number: Number, span: Span) -> Expr {
         let multiply = |_: &mut Self, [a, b]: [Expr; 2]| build::binary(BinaryOp::Mul, a, b, span);
         let add = |a, b| build::binary(BinaryOp::Add, a, b, span);
-        Ok(self.gather(pair, number, multiply, |[x, y, z]| add(add(x, y), z)))
+        self.gather(pair, number, multiply, |[x, y, z]| add(add(x, y), z))
+    }
+
+    /// The operand of `length` or `normalize`, which can be used again, and its length.
+    fn measured(&mut self, call: &BuiltinCall<'_>, bindings: &mut Bindings) -> Checked<[Expr; 2]> {
+        let vector = self.array_or_value(&call.args[0])?;
+        let help = match vector.ty {
+            Type::Vector(_) => None,
+            Type::Array(..) => Some("`countof(a)` is the length of an array"),
+            _ => Some("make one with `float3(x, y, z)`; `abs(x)` is the size of a number"),
+        };
+        if let Some(help) = help {
+            return self.refuse_type(&vector, &format!("`{}` needs a vector", call.name), help);
+        }
+        let (root, number) = match vector.ty {
+            Type::Vector(Number::Fixed) => ("sqrt_fixed", Number::Fixed),
+            _ => ("sqrtf", Number::F32),
+        };
+        let vector = self.keep(bindings, vector, &[]);
+        let square = self.dot_of([vector.clone(), vector.clone()], number, call.span);
+        let length = build::builtin(
+            Builtin::Math(root),
+            vec![square],
+            Type::Number(number),
+            call.span,
+        );
+        Ok([vector, length])
+    }
+
+    pub fn vector_length(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
+        let mut bindings = Bindings::default();
+        let [_, length] = self.measured(call, &mut bindings)?;
+        Ok(bindings.around(length))
+    }
+
+    /// `v / length(v)`, or `v` itself if its length is zero.
+    pub fn normalize(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
+        let (span, mut bindings) = (call.span, Bindings::default());
+        let [vector, length] = self.measured(call, &mut bindings)?;
+        let number = length.ty.number().ok_or(Reported)?;
+        let length = self.bind(&mut bindings, length);
+        let has_length = build::convert(length.clone(), Number::Bool);
+        let one = build::convert(build::int(1, span), number);
+        let divisor = build::conditional(has_length, length, one, span);
+        let divide = |_: &mut Self, [a, b]: [Expr; 2]| build::binary(BinaryOp::Div, a, b, span);
+        Ok(bindings.around(self.map([vector, divisor], number, span, divide)))
     }
 
     pub fn cross(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {

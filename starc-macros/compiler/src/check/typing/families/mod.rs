@@ -164,12 +164,5 @@ fn returning(value: Expr) -> Stmt {
 }
 
 fn when(condition: Expr, then: Stmt) -> Stmt {
-    let span = condition.span;
-    let kind = StmtKind::If {
-        form: Branch::If,
-        condition,
-        then: vec![then],
-        otherwise: Vec::new(),
-    };
-    Stmt { kind, span }
+    build::when(condition, vec![then])
 }

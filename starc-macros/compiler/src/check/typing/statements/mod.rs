@@ -1,5 +1,6 @@
-//! Statements other than `switch`.
+//! Statements other than `switch` and `goto`.
 
+pub mod labels;
 pub mod switches;
 
 use crate::check::typing::prelude::*;
@@ -59,6 +60,8 @@ impl Checker {
             Switch(value, cases) => Ok(self.switch(value, cases, span)),
             Break | BreakWith(_) => self.jump(StmtKind::Break, span),
             Continue => self.jump(StmtKind::Continue, span),
+            Goto(name) => self.goto(name, span),
+            Label(name) => self.define_label(name),
             Return(value) => self.return_statement(value.as_ref(), span),
             Exchange(body) => Ok(self.exchange(Enclosing::Exchange, body, span)),
             ExchangeAsync(body) => Ok(self.exchange(Enclosing::ExchangeAsync, body, span)),

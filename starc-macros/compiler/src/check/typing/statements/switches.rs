@@ -15,7 +15,7 @@ impl Checker {
                 let labels = Vec::from_iter(labels);
                 let mut body = this.within(Enclosing::Switch, |this| this.statements(&case.body));
                 if position + 1 < cases.len() {
-                    this.split_declarations(&mut body, value.parallel, &mut hoisted);
+                    this.split_declarations(&mut body, &|_| true, &mut hoisted);
                 }
                 if !case.labels.is_empty() {
                     checked.push(Case {
@@ -26,6 +26,9 @@ impl Checker {
                 }
             }
         });
+        if value.parallel {
+            hoisted.iter().for_each(|it| self.refuse_skipped_scalar(it));
+        }
         let kind = StmtKind::Switch {
             value,
             cases: checked,
@@ -58,26 +61,42 @@ impl Checker {
         Ok(value)
     }
 
-    /// Moves declarations that later cases can see out of the `switch`, leaving assignments.
-    fn split_declarations(&mut self, body: &mut Vec<Stmt>, parallel: bool, out: &mut Vec<Stmt>) {
+    fn refuse_skipped_scalar(&mut self, declaration: &Stmt) {
+        if let StmtKind::Declare(id, _) = declaration.kind
+            && let Variable {
+                name,
+                parallel: false,
+                ..
+            } = self.variable(id)
+            && !self.notes.hidden.contains(&id)
+        {
+            let message = format!(
+                "this parallel `switch` jumps past the declaration of the scalar `{name}`: processors could disagree about it"
+            );
+            let help = "put braces around this case's statements, or make it a pvar";
+            self.errors.add(declaration.span, message, help);
+        }
+    }
+
+    /// Moves the declarations that are needed after a jump past `body` to `out`, leaving assignments.
+    pub(super) fn split_declarations(
+        &self,
+        body: &mut Vec<Stmt>,
+        is_needed: &impl Fn(VarId) -> bool,
+        out: &mut Vec<Stmt>,
+    ) {
         body.retain_mut(|stmt| match &mut stmt.kind {
-            StmtKind::Declare(id, value) => {
-                let (id, variable, span) = (*id, self.variable(*id), stmt.span);
-                if parallel && !variable.parallel && !self.notes.hidden.contains(&id) {
-                    let name = &variable.name;
-                    let message = format!(
-                        "this parallel `switch` jumps past the declaration of the scalar `{name}`: processors could disagree about it"
-                    );
-                    let help = "put braces around this case's statements, or make it a pvar";
-                    self.errors.add(span, message, help);
-                }
+            StmtKind::Declare(id, value) if is_needed(*id) => {
+                let (id, span) = (*id, stmt.span);
                 out.push(build::stmt(StmtKind::Declare(id, None), span));
-                let Some(value) = value.take() else { return false };
+                let Some(value) = value.take() else {
+                    return false;
+                };
                 stmt.kind = StmtKind::Expr(build::assign(self.mention(id, span), value, span));
                 true
             }
             StmtKind::Exchange(body) | StmtKind::ExchangeAsync(body) => {
-                self.split_declarations(body, parallel, out);
+                self.split_declarations(body, is_needed, out);
                 true
             }
             _ => true,
