@@ -64,7 +64,7 @@ mod ring;
 mod scan;
 mod scatter;
 mod send;
-mod shift;
+pub(crate) mod shift;
 pub mod shifted;
 mod tiled;
 mod transfers;

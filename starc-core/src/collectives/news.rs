@@ -4,7 +4,7 @@ use super::lanes::Lanes;
 use super::ring::Ring;
 use super::shift::Border;
 use super::{At, FAST_PATHS, Invocation};
-use crate::collectives::shifted::{Edge, Fast, Held, Placement, Shifted, ShiftedRef};
+use crate::collectives::shifted::{Fast, Held, Placement, Shifted, ShiftedRef};
 use crate::worker::Share;
 use crate::{Direction, Element, Fault, FaultKind, PvarBuf};
 
@@ -41,21 +41,22 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
         let Some(direction) = Direction::from_number(dir) else {
             return Err(call.fault(FaultKind::BadDirection).with(dir.into(), 4));
         };
-        let edge = edge.as_ref();
+        let border = edge.as_ref().map_or(Border::Wrap, Border::Edge);
         // A stencil on a small machine spends much of its time here, so this case goes first.
-        if is_shift(call.share(), edge) && !(direction.is_vertical() && call.has_links()) {
-            return shifted(call, direction, self, edge)?.masked(mask);
+        if is_shift(call.share(), border) && !(direction.is_vertical() && call.has_links()) {
+            return shifted(call, direction, self, border)?.masked(mask);
         }
         #[cfg(shapes)]
         if !call.share().is_full() {
             use super::shift::in_runs;
             let axis = call.share().shape.grid_axis(direction);
-            let border = edge.map_or(Border::Wrap, Border::Edge);
             return in_runs(call, axis, direction.step(), border, self)
                 .await?
                 .masked(mask);
         }
-        step(call, direction, self, edge).await?.masked(mask)
+        step(call, direction, self, edge.as_ref())
+            .await?
+            .masked(mask)
     }
 }
 
@@ -64,11 +65,11 @@ shifts_of_plain_pvars!(news(dir: i32), news_or(dir: i32, edge: T));
 /// Whether a view can describe a step: the worker is the whole machine, or owns whole rows of a
 /// grid that fills the cube.
 #[inline(always)]
-fn is_shift<T: Element>(share: &Share, edge: Option<&T>) -> bool {
+fn is_shift<T: Element>(share: &Share, border: Border<&T>) -> bool {
     let owns_rows = share.is_full()
         && share.shape.is_binary_grid()
         && share.lane_dims >= share.shape.col_dims();
-    FAST_PATHS && (owns_rows || share.is_flat()) && (edge.is_none() || Edge::holds::<T>())
+    FAST_PATHS && (owns_rows || share.is_flat()) && border.fits_view()
 }
 
 /// A step on a shape that fills the cube, where rows and columns are bits of the address.
@@ -82,8 +83,9 @@ pub(super) async fn step<'w, 'a, T: Element>(
     let (field, step) = (share.shape.field(direction), direction.step());
     let lanes = Lanes::new(call, field, step);
     let ring = Ring::new(field, step, share.lane_dims);
-    let mut view = match is_shift(share, edge) {
-        true => shifted(call, direction, source, edge)?,
+    let border = edge.map_or(Border::Wrap, Border::Edge);
+    let mut view = match is_shift(share, border) {
+        true => shifted(call, direction, source, border)?,
         false => Shifted::plain(call, source)?,
     };
 
@@ -103,7 +105,7 @@ pub(super) async fn step<'w, 'a, T: Element>(
         call.expect(!takes_edge || message.is_empty())?;
     }
 
-    if !is_shift(share, edge) {
+    if !is_shift(share, border) {
         let mut moved = lanes.moved(&view.values)?;
         match edge {
             Some(edge) if takes_edge => lanes.fill_entering(edge, &mut moved),
@@ -114,7 +116,7 @@ pub(super) async fn step<'w, 'a, T: Element>(
     }
     if ring.is_some() && !takes_edge {
         let halo = extend_halo(call, step, view.view().halo(), &message)?;
-        view.halo = Fast::new(Held::Owned(halo));
+        view.halo = Fast::new(Held::Owned(halo.into()));
     }
     Ok(view)
 }
@@ -124,13 +126,10 @@ fn shifted<'w, 'a, T: Element>(
     call: Invocation<'w>,
     direction: Direction,
     source: ShiftedRef<'a, T>,
-    edge: Option<&T>,
+    border: Border<&T>,
 ) -> Result<Shifted<'w, 'a, T>, Fault> {
-    let (depth, border) = (
-        direction.is_vertical(),
-        edge.map_or(Border::Wrap, Border::Edge),
-    );
-    Shifted::along(call, source, depth.into(), direction.step(), border)
+    let depth = direction.is_vertical().into();
+    Shifted::along(call, source, depth, direction.step(), border)
 }
 
 /// `halo` with the row in `message` on its far side.

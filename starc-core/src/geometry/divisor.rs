@@ -13,6 +13,7 @@ pub(crate) struct Divisor {
 
 impl Divisor {
     pub(crate) const ONE: Self = Self::new(1);
+    pub(crate) const LARGEST: Self = Self::new(1 << MAX_DIMENSIONS);
 
     pub(crate) const fn new(value: u32) -> Self {
         Self {

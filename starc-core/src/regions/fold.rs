@@ -1,5 +1,6 @@
 //! The loop of a region that ends in a reduction.
 
+use super::drafts::can_mend;
 use super::loops::each_run;
 use super::operands::{Input, Output, Tile, Write};
 use super::{Partials, Per, TILE, Zip};
@@ -38,11 +39,15 @@ impl<'w, I: Input> Zip<'w, I> {
         code: impl Term<T, I::Item, O::Item>,
     ) -> Result<Partials<'w, T, Op>, Fault> {
         let mut totals = self.worker.buffer(site, self.worker.tiles())?;
+        let speculates = self.speculates;
         self.each_chunk(
             (Per::<_, TILE>(&mut totals), outputs),
             #[cfg_attr(inlining, inline(always))]
             move |lane, chunk, mut inputs, (totals, mut outputs)| {
                 let mut terms = [T::ZERO; TILE];
+                if const { can_mend::<I, (Write<T>, O)>() } && speculates {
+                    inputs.allow_drafts();
+                }
                 for (tile, total) in chunk.tiles().zip(totals.0) {
                     let (terms, outputs) = (&mut terms[..tile.2], outputs.take_tile(tile.2));
                     *total =
@@ -113,7 +118,8 @@ fn fold_all<T: Element, Op: Combine<T>, I: Input, O: Output>(
     code: impl Term<T, I::Item, O::Item>,
 ) -> Result<T, Fault> {
     // Integers combine as they come. The compiler would not vectorise that for floats.
-    if const { FAST_PATHS && Op::ANY_ORDER && !T::HAS_FLOAT } {
+    // Nor could the term of a lane that is wrong in a draft be taken back.
+    if const { FAST_PATHS && Op::ANY_ORDER && !T::HAS_FLOAT && !I::HAS_VIEWS } {
         let (total, mut outputs) = (&Cell::new(Op::IDENTITY), outputs);
         each_run(
             lane,

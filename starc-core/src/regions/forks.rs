@@ -1,7 +1,7 @@
 //! Sharing work that a collective divides for itself.
 
 use crate::worker::lane::{Lane, Snapshot};
-use crate::worker::link::Cores;
+use crate::worker::link::{Cores, Watch};
 use crate::worker::processor::Processor;
 use crate::{Fault, Worker};
 
@@ -32,6 +32,17 @@ impl<'w> Forks<'w> {
     pub(crate) fn alone(self) -> Self {
         let cores = None;
         Self { cores, ..self }
+    }
+
+    /// What ends its lanes' loops.
+    pub(super) fn watch(self) -> &'w dyn Watch {
+        self.state.watch
+    }
+
+    /// The same with another `watch`.
+    pub(super) fn watched_by(mut self, watch: &'w dyn Watch) -> Self {
+        self.state.watch = watch;
+        self
     }
 
     /// The worker's lowest processor.

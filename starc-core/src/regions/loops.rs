@@ -3,6 +3,7 @@
 //! rustc compiles all the instances of a module's generic functions together. These have a module
 //! of their own since, unoptimised, they do not depend on a region's closure, and outlast an edit.
 
+use super::drafts::{can_mend, draft_and_mend};
 use super::operands::{Input, Output, Split, Tile};
 use super::{Chunk, Zip};
 use crate::Fault;
@@ -18,12 +19,15 @@ impl<'w, I: Input> Zip<'w, I> {
         + Copy
         + Sync,
     ) -> Result<(), Fault> {
-        let selection = self.selection;
+        let (selection, speculates) = (self.selection, self.speculates);
         self.each_chunk(
             outputs,
             #[cfg_attr(inlining, inline(always))]
             move |lane, mut chunk, mut inputs, mut outputs| {
                 let zero = OpaqueZero::new();
+                if const { can_mend::<I, O>() } && speculates {
+                    inputs.allow_drafts();
+                }
                 while let Some((part, mut outputs)) = selection.next(&mut chunk, &mut outputs) {
                     let lanes = (part.start, part.first, part.lanes);
                     each_run(lane, lanes, &mut inputs, &mut outputs, zero, code)?;
@@ -69,8 +73,20 @@ pub(super) fn each_run<I: Input, O: Output>(
     let mut done = 0;
     while done < width {
         let len = inputs.run(start + done, width - done);
-        let run = (inputs.tile(start + done, len), outputs.take_tile(len));
-        each_lane(lane, first.plus(done), len, run, zero, code)?;
+        let len = inputs.aligned(start + done, len).unwrap_or(len);
+        let (tile, mut outputs) = (inputs.tile(start + done, len), outputs.take_tile(len));
+        if const { can_mend::<I, O>() } {
+            draft_and_mend(lane, first.plus(done), len, (tile, outputs), zero, code)?;
+        } else {
+            each_lane(
+                lane,
+                first.plus(done),
+                len,
+                (&tile, &mut outputs),
+                zero,
+                code,
+            )?;
+        }
         done += len;
     }
     Ok(())
@@ -82,7 +98,7 @@ pub(super) fn each_lane<I: Tile, O: Output>(
     lane: &mut Lane<'_>,
     first: Processor<'_>,
     width: usize,
-    (inputs, mut outputs): (I, O),
+    (inputs, outputs): (&I, &mut O),
     zero: OpaqueZero,
     code: impl Fn(&mut Lane<'_>, &Processor, &I::Item, O::Item) -> Result<O::Item, Fault>,
 ) -> Result<(), Fault> {

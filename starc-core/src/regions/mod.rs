@@ -4,6 +4,7 @@
 //! tiles for the cache, and the loop over a tile is compiled for the widest vectors at hand.
 
 mod borders;
+mod drafts;
 mod fold;
 mod forks;
 pub(crate) mod halves;
@@ -19,6 +20,7 @@ mod tiles;
 mod windows;
 mod zip;
 
+pub use drafts::Ends;
 pub(crate) use forks::Forks;
 pub use indices::{IndexWindows, Indices};
 pub(crate) use operands::for_tuples;
@@ -124,8 +126,8 @@ impl Worker {
         work: Work<'_, O>,
     ) -> Result<(), Fault> {
         let chunk = self.all_lanes();
-        if let (Some(cores), chunks @ 2.., false) = (self.cores.as_deref(), self.chunks(), prints) {
-            return sharing::run(cores, chunks, self.snapshot(), chunk, operands, work);
+        if let (chunks @ 2.., false) = (self.chunks(), prints) {
+            return sharing::run(self.forks(), chunks, chunk, operands, work);
         }
         let mut lane = self.lane();
         let outcome = work(&mut lane, chunk, operands);

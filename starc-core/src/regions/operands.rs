@@ -3,6 +3,7 @@
 //! Tuples of inputs are inputs, and tuples of outputs are outputs. They nest, so a region may have
 //! any number.
 
+use super::Ends;
 use crate::Element;
 use crate::regions::simd::OpaqueZero;
 use crate::values::pvar::PvarRef;
@@ -24,10 +25,24 @@ pub trait Input: Split {
     where
         Self: 't;
 
+    /// Whether it has shifted pvars, whose tiles can be drafts.
+    const HAS_VIEWS: bool = false;
+
+    /// Lets its tiles be wrong at their [`Tile::ends`].
+    #[inline(always)]
+    fn allow_drafts(&mut self) {}
+
     /// How many lanes from `start` on are best read together: at least one, and at `most`.
     #[inline(always)]
     fn run(&self, _start: usize, most: usize) -> usize {
         most
+    }
+
+    /// How many lanes of a long run of `len` to read, so that this or the next run is whole cache
+    /// lines of a stencil's source. A vector that spans two lines takes twice as long to load.
+    #[inline(always)]
+    fn aligned(&self, _start: usize, _len: usize) -> Option<usize> {
+        None
     }
 
     /// The worker's lanes `start..start + width`, which are at most a [`TILE`](super::TILE) or a
@@ -48,6 +63,22 @@ pub trait Tile {
 
     /// Sets `item` to that of `lane`, counted from the start of the tile.
     fn load(&self, lane: usize, item: &mut Self::Item);
+
+    /// The lanes of each row that [`Tile::load`] has wrong.
+    #[inline(always)]
+    fn ends(&self) -> Ends {
+        Ends::default()
+    }
+
+    /// Prepares to read one `column`, whose first lane is `top`. Only `load_end` may follow.
+    #[inline(always)]
+    fn turn_to(&mut self, _column: usize, _top: usize) {}
+
+    /// Sets `item` to the right one for a `lane` of that column.
+    #[inline(always)]
+    fn load_end(&self, lane: usize, item: &mut Self::Item) {
+        self.load(lane, item);
+    }
 }
 
 /// Something that a region writes.
@@ -58,11 +89,17 @@ pub trait Output: Split {
     /// What one lane gets, and gives back changed.
     type Item;
 
+    /// Whether a lane gets a copy, so that lanes may come in any order, and again.
+    const BY_VALUE: bool = false;
+
+    /// Whether what a lane gets may matter.
+    const IS_READ: bool = true;
+
     /// Removes the first `width` lanes, and returns them.
     #[must_use]
     fn take_tile(&mut self, width: usize) -> Self;
 
-    /// The item of `lane`. Lanes come in order, each once.
+    /// The item of `lane`. Unless [by value](Self::BY_VALUE), lanes come in order, each once.
     fn load(&mut self, lane: usize) -> Self::Item;
 
     /// Takes back the item of `lane`.
@@ -174,6 +211,8 @@ impl<T: Send, const MAY_KEEP: bool> Split for ByValue<'_, T, MAY_KEEP> {
 
 impl<T: Element, const MAY_KEEP: bool> Output for ByValue<'_, T, MAY_KEEP> {
     type Item = T;
+    const BY_VALUE: bool = true;
+    const IS_READ: bool = MAY_KEEP;
 
     #[inline(always)]
     fn take_tile(&mut self, width: usize) -> Self {
@@ -252,11 +291,23 @@ macro_rules! tuple {
             impl<$($part: Input),*> Input for ($($part,)*) {
                 type Item = ($($part::Item,)*);
                 type Tile<'t> = ($($part::Tile<'t>,)*) where Self: 't;
+                const HAS_VIEWS: bool = false $(|| $part::HAS_VIEWS)*;
+
+                #[inline(always)]
+                fn allow_drafts(&mut self) {
+                    $(self.$at.allow_drafts();)*
+                }
 
                 #[inline(always)]
                 fn run(&self, start: usize, most: usize) -> usize {
                     $(let most = self.$at.run(start, most);)*
                     most
+                }
+
+                // Only one part can have its way, since their lines may start at different lanes.
+                #[inline(always)]
+                fn aligned(&self, start: usize, len: usize) -> Option<usize> {
+                    None$(.or(self.$at.aligned(start, len)))*
                 }
 
                 #[inline(always)]
@@ -277,10 +328,27 @@ macro_rules! tuple {
                 fn load(&self, lane: usize, item: &mut Self::Item) {
                     $(self.$at.load(lane, &mut item.$at);)*
                 }
+
+                #[inline(always)]
+                fn ends(&self) -> Ends {
+                    Ends::default()$(.union(self.$at.ends()))*
+                }
+
+                #[inline(always)]
+                fn turn_to(&mut self, column: usize, top: usize) {
+                    $(self.$at.turn_to(column, top);)*
+                }
+
+                #[inline(always)]
+                fn load_end(&self, lane: usize, item: &mut Self::Item) {
+                    $(self.$at.load_end(lane, &mut item.$at);)*
+                }
             }
 
             impl<$($part: Output),*> Output for ($($part,)*) {
                 type Item = ($($part::Item,)*);
+                const BY_VALUE: bool = true $(&& $part::BY_VALUE)*;
+                const IS_READ: bool = false $(|| $part::IS_READ)*;
 
                 #[inline(always)]
                 fn take_tile(&mut self, width: usize) -> Self {

@@ -1,29 +1,23 @@
 //! Sharing one region among several cores.
 
-use super::{Chunk, Split, Work};
-use crate::worker::lane::{Lane, Snapshot};
-use crate::worker::link::{Cores, Progress, Watch};
+use super::{Chunk, Forks, Split, Work};
+use crate::worker::link::{Progress, Watch};
 use crate::{Fault, FaultKind};
 use core::sync::atomic::{AtomicU32, Ordering};
 
 pub(super) fn run<O: Split>(
-    cores: &dyn Cores,
+    forks: Forks<'_>,
     chunks: usize,
-    state: Snapshot<'_>,
     chunk: Chunk<'_>,
     operands: O,
     work: Work<'_, O>,
 ) -> Result<(), Fault> {
     let failures = &Failures {
-        outer: state.watch,
+        outer: forks.watch(),
         lowest: AtomicU32::new(u32::MAX),
     };
     let sharing = Sharing {
-        cores,
-        state: Snapshot {
-            watch: failures,
-            ..state
-        },
+        forks: forks.watched_by(failures),
         failures,
         work,
     };
@@ -56,8 +50,7 @@ impl Drop for Unfinished<'_> {
 }
 
 struct Sharing<'a, O> {
-    cores: &'a dyn Cores,
-    state: Snapshot<'a>,
+    forks: Forks<'a>,
     failures: &'a Failures<'a>,
     work: Work<'a, O>,
 }
@@ -67,21 +60,15 @@ impl<O: Split> Sharing<'_, O> {
         if chunks == 1 {
             let last = chunk.first.plus(chunk.lanes - 1);
             let unfinished = Unfinished(self.failures, last.address);
-            (self.work)(&mut Lane::new(self.state, None), chunk, operands)?;
+            (self.work)(&mut self.forks.lane(), chunk, operands)?;
             core::mem::forget(unfinished);
             return Ok(());
         }
         let (lower, upper) = chunk.halves();
         let (lower_operands, upper_operands) = operands.halve(lower.lanes);
-        let (mut lower_operands, mut upper_operands) = (Some(lower_operands), Some(upper_operands));
-        let (mut lower_outcome, mut upper_outcome) = (Ok(()), Ok(()));
-        let half = |chunk, operands: Option<O>| {
-            operands.map_or(Ok(()), |operands| self.run(chunks / 2, chunk, operands))
-        };
-        self.cores.join(
-            &mut || lower_outcome = half(lower, lower_operands.take()),
-            &mut || upper_outcome = half(upper, upper_operands.take()),
-        );
-        lower_outcome.and(upper_outcome)
+        self.forks.join(
+            || self.run(chunks / 2, lower, lower_operands),
+            || self.run(chunks / 2, upper, upper_operands),
+        )
     }
 }

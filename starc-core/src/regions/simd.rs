@@ -54,16 +54,16 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
 /// [`vectorised`] code.
 #[inline(always)]
 pub(crate) fn copy_near<T: Copy>(from: &[T], to: &mut [T]) {
-    const BLOCK: usize = 32;
-    if !cfg!(inlining) || size_of::<T>() > 8 || from.len() < BLOCK {
+    let size = if size_of::<T>() == 1 { 64 } else { 32 };
+    if !cfg!(inlining) || size_of::<T>() > 8 || from.len() < size {
         return to.copy_from_slice(from);
     }
     // The last block overlaps the one before it. That also keeps the loop from becoming `memcpy`.
-    let last = from.len() - BLOCK;
+    let last = from.len() - size;
     let to = &mut to[..from.len()];
-    for block in 0..from.len().div_ceil(BLOCK) {
-        let at = last.min(block * BLOCK);
-        to[at..][..BLOCK].copy_from_slice(&from[at..][..BLOCK]);
+    for block in 0..from.len().div_ceil(size) {
+        let at = last.min(block * size);
+        to[at..][..size].copy_from_slice(&from[at..][..size]);
     }
 }
 

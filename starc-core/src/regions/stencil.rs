@@ -3,10 +3,10 @@
 //! A view is read in place where its lanes lie in a row, and is otherwise gathered into a window in
 //! the nearest cache.
 
-use super::TILE;
 use super::borders::{Borders, Crossed};
 use super::operands::{Input, Split, Tile};
-use super::windows::{self, Reading, lines};
+use super::windows::{self, LINE, Reading, lines};
+use super::{Ends, TILE};
 use crate::collectives::FAST_PATHS;
 use crate::collectives::shifted::{Fast, Placement, ShiftedRef};
 use crate::values::element::unrolled;
@@ -24,6 +24,8 @@ pub struct Stencil<'w, 'a, T: Element, const N: usize> {
 pub struct Windows<'s, T, const N: usize> {
     views: &'s Views<'s, 's, T, N>,
     room: &'s mut [T],
+    /// The most lanes of a draft, if it makes any.
+    longest_draft: Option<usize>,
 }
 
 /// A run of each view. They are cut to the `width` where they are read, so that the optimiser sees
@@ -31,6 +33,10 @@ pub struct Windows<'s, T, const N: usize> {
 pub struct Runs<'t, T, const N: usize> {
     pub(super) views: [&'t [T]; N],
     width: usize,
+    /// For a draft: where the views lie, and its first lane.
+    draft: Option<(&'t Views<'t, 't, T, N>, usize)>,
+    /// The lane that `views` begin at.
+    top: usize,
 }
 
 struct Views<'w, 'a, T, const N: usize> {
@@ -42,6 +48,8 @@ struct Views<'w, 'a, T, const N: usize> {
 struct Plan<const N: usize> {
     readings: [Reading; N],
     borders: Borders,
+    draft_borders: Borders,
+    longest_shared: usize,
     /// Whether every view is a shift, and so lies at a fixed distance in the interior.
     has_interior: bool,
 }
@@ -57,6 +65,8 @@ impl Worker {
         let mut plan = Plan {
             readings: [Reading::default(); N],
             borders: Borders::default(),
+            draft_borders: Borders::default(),
+            longest_shared: TILE,
             has_interior: true,
         };
         let mut moved = 0;
@@ -70,6 +80,9 @@ impl Worker {
                     Placement::Xor(_) | Placement::Lines(_) => plan.has_interior = false,
                 }
             }
+            plan.draft_borders = plan.borders.of_draft();
+            let room = moved * lines::<T>(self.width());
+            plan.longest_shared = windows::longest_shared::<T>(&plan.readings, room);
         }
         let room = match moved * lines::<T>(self.width()) {
             0 => self.vacant(),
@@ -89,15 +102,27 @@ impl<T: Element, const N: usize> Stencil<'_, '_, T, N> {
     #[inline]
     pub fn view(&mut self) -> Windows<'_, T, N> {
         let (views, room) = (&self.views, &mut self.room);
-        Windows { views, room }
+        Windows {
+            views,
+            room,
+            longest_draft: None,
+        }
     }
 }
 
 impl<T: Element, const N: usize> Split for Windows<'_, T, N> {
     fn halve(self, _: usize) -> (Self, Self) {
-        let Self { views, room } = self;
+        let Self {
+            views,
+            room,
+            longest_draft,
+        } = self;
         let (lower, upper) = room.split_at_mut(room.len() / 2);
-        let with = |room| Self { views, room };
+        let with = |room| Self {
+            views,
+            room,
+            longest_draft,
+        };
         (with(lower), with(upper))
     }
 }
@@ -108,13 +133,29 @@ impl<T: Element, const N: usize> Input for Windows<'_, T, N> {
         = Runs<'t, T, N>
     where
         Self: 't;
+    const HAS_VIEWS: bool = true;
+
+    #[inline(always)]
+    fn allow_drafts(&mut self) {
+        let plan = self.views.plan.get().filter(|plan| plan.has_interior);
+        let width = self.views.share.shape.cols() as usize;
+        self.longest_draft = plan.and_then(|plan| plan.borders.ends().longest_draft::<T>(width));
+    }
 
     #[inline(always)]
     fn run(&self, start: usize, most: usize) -> usize {
         let (share, step) = (self.views.share, lines::<T>(1).max(32));
         match self.views.plan.get() {
             None => most,
-            Some(plan) if plan.has_interior => plan.borders.run(share, start, most, step),
+            Some(plan) if plan.has_interior => match self.longest_draft {
+                Some(longest) => {
+                    plan.draft_borders
+                        .run(share, start, most.min(longest), TILE, step)
+                }
+                None => plan
+                    .borders
+                    .run(share, start, most, plan.longest_shared, step),
+            },
             Some(_) => {
                 let most = most.min(TILE - start % TILE);
                 let runs = self.views.sources.iter().map(|it| it.run(start, most));
@@ -124,28 +165,86 @@ impl<T: Element, const N: usize> Input for Windows<'_, T, N> {
     }
 
     #[inline(always)]
+    fn aligned(&self, start: usize, len: usize) -> Option<usize> {
+        const FEWEST_LINES: usize = 128;
+        let (source, line) = (self.views.sources.first()?, lines::<T>(1));
+        (FAST_PATHS && len >= FEWEST_LINES * line).then(|| {
+            match source.values[start..].as_ptr().align_offset(LINE) {
+                0 => len - len % (4 * line),
+                skip if skip < line => skip,
+                _ => len,
+            }
+        })
+    }
+
+    #[inline(always)]
     fn tile(&mut self, start: usize, width: usize) -> Runs<'_, T, N> {
         let mut views = [&[][..]; N];
-        self.views.read(start, width, self.room, &mut views);
-        Runs { views, width }
+        let may_draft = self.longest_draft.is_some();
+        let is_draft = self
+            .views
+            .read(start, width, may_draft, self.room, &mut views);
+        let draft = is_draft.then_some((self.views, start));
+        Runs {
+            views,
+            width,
+            draft,
+            top: 0,
+        }
     }
 }
 
 impl<'s, T: Element, const N: usize> Views<'_, 's, T, N> {
     /// Sets each of `runs` to a slice that begins with its view's lanes `start..start + width`.
+    /// Returns whether they are a draft.
     #[inline]
-    fn read(&'s self, start: usize, width: usize, room: &'s mut [T], runs: &mut [&'s [T]; N]) {
+    fn read(
+        &'s self,
+        start: usize,
+        width: usize,
+        may_draft: bool,
+        room: &'s mut [T],
+        runs: &mut [&'s [T]; N],
+    ) -> bool {
         let Some(plan) = self.plan.get() else {
-            return unrolled!(index < N => runs[index] = &self.sources[index].values[start..]);
+            unrolled!(index < N => runs[index] = &self.sources[index].values[start..]);
+            return false;
         };
         let crossed = plan.borders.crossed(self.share, start, width);
-        if crossed == Crossed::None && plan.has_interior {
+        let is_draft = may_draft
+            && crossed == Crossed::Columns
+            && plan.draft_borders.crossed(self.share, start, width) == Crossed::None;
+        if is_draft || (crossed == Crossed::None && plan.has_interior) {
             for ((source, reading), run) in self.sources.iter().zip(&plan.readings).zip(runs) {
                 *run = &source.values[start.wrapping_add_signed(reading.distance)..];
             }
         } else {
             let views = (&self.sources[..], &plan.readings[..]);
             windows::fill(self.share, views, start..start + width, crossed, room, runs);
+        }
+        is_draft
+    }
+
+    /// Sets each of `runs` to a slice that begins with what `lane`, in `column`, reads. It is empty
+    /// if that is the edge. The lane must be in a draft.
+    fn read_column(&self, lane: usize, column: usize, runs: &mut [&'s [T]; N]) {
+        let width = self.share.shape.cols() as usize;
+        for (source, run) in self.sources.iter().zip(runs) {
+            *run = match source.placement() {
+                Placement::Shift(shift) => shift.column(column, width).map_or(&[], |from| {
+                    &source.values
+                        [(lane - column + from).wrapping_add_signed(shift.row_distance())..]
+                }),
+                _ => &source.values[lane..],
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn edge(&self, index: usize) -> T {
+        match self.sources[index].placement() {
+            Placement::Shift(shift) => shift.edge(),
+            _ => T::ZERO,
         }
     }
 }
@@ -164,6 +263,29 @@ impl<T: Element, const N: usize> Tile for Runs<'_, T, N> {
         unrolled!(index < N => values[index] = match cfg!(inlining) {
             true => self.views[index][..self.width][lane],
             false => self.views[index][lane],
+        });
+    }
+
+    #[inline(always)]
+    fn ends(&self) -> Ends {
+        let plan = self.draft.and_then(|(views, _)| views.plan.get());
+        plan.map_or(Ends::default(), |plan| plan.borders.ends())
+    }
+
+    #[inline(always)]
+    fn turn_to(&mut self, column: usize, top: usize) {
+        if let Some((views, start)) = self.draft {
+            let mut runs = [&[][..]; N];
+            views.read_column(start + top, column, &mut runs);
+            (self.views, self.top) = (runs, top);
+        }
+    }
+
+    #[inline(always)]
+    fn load_end(&self, lane: usize, values: &mut [T; N]) {
+        unrolled!(index < N => values[index] = match self.views[index].get(lane - self.top) {
+            Some(value) => *value,
+            None => self.draft.map_or(T::ZERO, |(views, _)| views.edge(index)),
         });
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Views that differ only in which row they read overlap if rows are short, and then share a window.
 
+use super::TILE;
 use super::borders::Crossed;
 use super::simd::vectorised;
 use crate::Element;
@@ -10,7 +11,7 @@ use crate::worker::Share;
 use core::ops::Range;
 
 /// Windows start on a cache line, so that no vector spans two.
-const LINE: usize = 64;
+pub(super) const LINE: usize = 64;
 
 /// How a view is read away from the borders of the outer axes.
 #[derive(Clone, Copy, Default)]
@@ -62,6 +63,24 @@ pub(super) fn plan<T>(sources: &[ShiftedRef<'_, T>], readings: &mut [Reading]) {
             group.followers += 1;
         }
     }
+}
+
+/// The most lanes of a run that crosses only the ends of rows, given `room` for a tile of each view.
+/// Shared windows leave room for more, which pays as long as they fit the nearest cache.
+#[inline]
+pub(super) fn longest_shared<T>(readings: &[Reading], room: usize) -> usize {
+    const WINDOW_BYTES: usize = 4096;
+    let longest = WINDOW_BYTES / size_of::<T>().max(1);
+    if longest <= TILE {
+        return TILE;
+    }
+    let (mut windows, mut left) = (0, room);
+    for (index, reading) in readings.iter().enumerate() {
+        if reading.leader == index && reading.distance != reading.row {
+            (windows, left) = (windows + 1, left.saturating_sub(lines::<T>(reading.spread)));
+        }
+    }
+    (left / windows.max(1) / lines::<T>(1) * lines::<T>(1)).clamp(TILE, longest)
 }
 
 /// Sets each of `runs` to a slice that begins with its view's `lanes`, in place or in the `room`.

@@ -25,17 +25,18 @@ pub struct Zip<'w, I> {
     pub(super) worker: &'w Worker,
     pub(super) inputs: I,
     pub(super) prints: bool,
+    pub(super) speculates: bool,
     pub(super) selection: Selection<'w>,
 }
 
 /// Starts a region that reads `inputs`: a pvar, or a tuple of them.
 #[inline]
 pub fn zip<I: Input>(worker: &Worker, inputs: I) -> Zip<'_, I> {
-    let prints = false;
     Zip {
         worker,
         inputs,
-        prints,
+        prints: false,
+        speculates: false,
         selection: Selection::all(worker),
     }
 }
@@ -90,7 +91,7 @@ impl<'w, I: Input> Zip<'w, I> {
             return Ok(());
         }
         let _before = outputs.take_tile(lane);
-        let own = (self.inputs.tile(lane, 1), outputs.take_tile(1));
+        let own = (&self.inputs.tile(lane, 1), &mut outputs.take_tile(1));
         let (surroundings, me) = (&mut self.worker.lane(), first.plus(lane));
         each_lane(surroundings, me, 1, own, OpaqueZero::new(), code)
     }

@@ -9,13 +9,13 @@ use core::ops::{Deref, DerefMut};
 /// A kernel's own [`Pvar`], or another buffer, on loan from its worker's [`Memory`].
 pub struct PvarBuf<'w, T: Element> {
     /// Empty if the values are the host's to keep.
-    own: Pvar<T>,
+    pub(super) own: Pvar<T>,
     #[cfg(hosted)]
     host: Host<'w, T>,
     /// Whether every NaN in it is known to be the canonical one.
     #[cfg(hosted)]
     is_canonical: bool,
-    memory: &'w Memory,
+    pub(super) memory: &'w Memory,
 }
 
 /// What a buffer holds of the host's.

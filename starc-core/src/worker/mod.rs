@@ -12,11 +12,19 @@ pub mod memory;
 pub mod nans;
 pub mod port;
 pub mod processor;
+#[cfg(hosted)]
+mod scratch;
 mod share;
 pub(crate) mod swap;
 pub mod variable;
 
 pub use share::Share;
+
+/// With no host, every buffer is as small.
+#[cfg(not(hosted))]
+pub(crate) use buffer::PvarBuf as Scratch;
+#[cfg(hosted)]
+pub(crate) use scratch::Scratch;
 
 use crate::values::pvar::PvarRef;
 use crate::worker::lane::Calls;

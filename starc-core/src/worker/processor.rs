@@ -1,5 +1,6 @@
 //! The operations of one processor that depend on its address, or that can fault.
 
+use crate::collectives::shift::Border;
 use crate::{Element, Fault, FaultKind, Fixed, Shape, Site};
 
 /// One processor of a machine.
@@ -46,33 +47,30 @@ impl<'s> Processor<'s> {
     /// The row-major address that is `by` steps along `axis`, wrapping around.
     #[inline(always)]
     pub fn wrapped(self, axis: i32, by: i32) -> i32 {
-        self.moved(axis, by, |index, length| Some(index.rem_euclid(length)))
+        self.moved(axis, by, Border::Wrap)
     }
 
     /// The same, but −1 past the border.
     #[inline(always)]
     pub fn bounded(self, axis: i32, by: i32) -> i32 {
-        self.moved(axis, by, |_, _| None)
+        self.moved(axis, by, Border::Edge(()))
     }
 
     /// The same, but the border's address past it.
     #[inline(always)]
     pub fn clamped(self, axis: i32, by: i32) -> i32 {
-        self.moved(axis, by, |index, length| Some(index.max(0).min(length - 1)))
+        self.moved(axis, by, Border::Clamp)
     }
 
-    /// `beyond` maps an index that is past the border, given the axis's length.
     #[inline(always)]
-    fn moved(self, axis: i32, by: i32, beyond: impl Fn(i64, i64) -> Option<i64>) -> i32 {
+    fn moved(self, axis: i32, by: i32, border: Border<()>) -> i32 {
         let axis = self.shape.axis(axis);
-        let (own, length) = (
-            i64::from(axis.index(self.address)),
-            axis.length.get().into(),
-        );
-        let index = own + i64::from(by);
-        let index = Some(index)
-            .filter(|it| (0..length).contains(it))
-            .or_else(|| beyond(index, length));
+        let (own, length) = (axis.index(self.address) as isize, axis.length.get() as i32);
+        let by = match border {
+            Border::Wrap if by.unsigned_abs() > length as u32 => by % length,
+            _ => by.max(-length).min(length),
+        };
+        let index = border.index(own + by as isize, length as isize);
         index.map_or(-1, |index| {
             self.pid() + (index - own) as i32 * axis.stride.get() as i32
         })

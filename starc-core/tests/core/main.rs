@@ -5,6 +5,7 @@ mod cases;
 mod combining;
 mod cube;
 mod division;
+mod drafts;
 mod faults;
 mod grid;
 mod groups;

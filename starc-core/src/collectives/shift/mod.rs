@@ -1,24 +1,16 @@
 //! `shift`: any distance along any axis. Only the lanes that another worker reads cross a link.
 
+mod border;
 mod movement;
 mod relay;
 
-use super::shifted::{Edge, Shifted, ShiftedRef, VIEWED_AXES};
+pub(crate) use border::Border;
+
+use super::shifted::{Shifted, ShiftedRef, VIEWED_AXES};
 use super::{At, Invocation, layouts, news};
 use crate::geometry::Axis;
 use crate::{Direction, Element, Fault, Layout, PvarBuf};
 use movement::{Movement, Run, Source};
-
-/// What a lane gets from past the border.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Border<E> {
-    /// The value from as far inside the opposite border.
-    Wrap,
-    /// This.
-    Edge(E),
-    /// The value at the border.
-    Clamp,
-}
 
 impl<'a, T: Element> ShiftedRef<'a, T> {
     /// The value of the processor whose index on `axis` is `by` more, wrapping around.
@@ -67,8 +59,7 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
         let (call, mask) = at.begin();
         let axis = call.axis(number)?;
         let depth = (call.share().shape.axes() as i32 - 1 - number) as usize;
-        let fits = Edge::holds::<T>() || !matches!(border, Border::Edge(_));
-        if call.share().is_flat() && depth < VIEWED_AXES && fits {
+        if call.share().is_flat() && depth < VIEWED_AXES && border.as_ref().fits_view() {
             return Shifted::along(call, self, depth, by, border.as_ref())?.masked(mask);
         }
         let moved = match (as_step(call, number, by), &border) {
@@ -99,26 +90,6 @@ shifts_of_plain_pvars!(
 #[inline(always)]
 fn saturated(by: i128) -> i32 {
     by.clamp(i32::MIN.into(), i32::MAX.into()) as i32
-}
-
-impl<E> Border<E> {
-    /// The same without the edge's value.
-    #[inline(always)]
-    pub(super) fn kind(self) -> Border<()> {
-        match self {
-            Self::Wrap => Border::Wrap,
-            Self::Edge(_) => Border::Edge(()),
-            Self::Clamp => Border::Clamp,
-        }
-    }
-
-    fn as_ref(&self) -> Border<&E> {
-        match self {
-            Self::Wrap => Border::Wrap,
-            Self::Edge(edge) => Border::Edge(edge),
-            Self::Clamp => Border::Clamp,
-        }
-    }
 }
 
 /// The direction in which [`news::step`] makes the same move, with no labels on its messages.

@@ -94,19 +94,17 @@ impl Movement {
     /// The source of `reader`, how many from `reader` on read consecutive addresses, and whether
     /// they read the same as the processors one step before them on the axis.
     fn first_run(&self, reader: u32) -> (Option<u32>, u32, bool) {
-        let (length, stride) = (self.axis.length.get() as i32, self.axis.stride.get());
-        let index = self.axis.index(reader) as i32;
-        let (target, left) = (index + self.by, length - index);
-        let is_inside = (0..length).contains(&target);
-        let (source, steps) = match self.border {
-            _ if is_inside => (Some(target), left.min(length - target)),
-            Border::Wrap => (Some(target - length), left),
-            Border::Edge(()) => (None, if target < 0 { -target } else { left }),
-            Border::Clamp => (Some(if target < 0 { 0 } else { length - 1 }), 1),
-        };
-        let address = |source: i32| reader.wrapping_add_signed((source - index) * stride as i32);
-        let len = steps as u32 * stride - self.axis.stride.remainder(reader);
+        let (stride, block, index) = (
+            self.axis.stride,
+            self.axis.block() as usize,
+            self.axis.index(reader),
+        );
+        let position = (index * stride.get() + stride.remainder(reader)) as usize;
+        let distance = self.by as isize * stride.get() as isize;
+        let is_inside = index.wrapping_add_signed(self.by) < self.axis.length.get();
+        let (source, len) = self.border.run(position, distance, stride, block);
         let repeats = matches!(self.border, Border::Clamp) && !is_inside && index > 0;
-        (source.map(address), len, repeats)
+        let address = |source: usize| reader - position as u32 + source as u32;
+        (source.map(address), len as u32, repeats)
     }
 }

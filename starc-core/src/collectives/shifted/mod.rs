@@ -18,7 +18,7 @@ use super::shift::Border;
 use crate::collectives::Invocation;
 use crate::geometry::Axis;
 use crate::values::pvar::PvarRef;
-use crate::worker::Share;
+use crate::worker::{Scratch, Share};
 use crate::{Element, Fault, Mask, PvarBuf};
 use core::ops::Deref;
 
@@ -118,7 +118,7 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
 /// Values that a view borrows or owns.
 pub(crate) enum Held<'w, 'a, T: Element> {
     Borrowed(&'a [T]),
-    Owned(PvarBuf<'w, T>),
+    Owned(Scratch<'w, T>),
 }
 
 impl<T: Element> Deref for Held<'_, '_, T> {
@@ -155,7 +155,7 @@ impl<'w, 'a, T: Element> Shifted<'w, 'a, T> {
     /// The values as a pvar, copied unless the view already owns them in order.
     pub fn into_pvar(self) -> Result<PvarBuf<'w, T>, Fault> {
         match (self.placement.get(), self.values) {
-            (None | Some(Placement::Plain), Held::Owned(values)) => Ok(values),
+            (None | Some(Placement::Plain), Held::Owned(values)) => Ok(values.into()),
             (_, values) => Self { values, ..self }.view().store(self.call, Mask::All),
         }
     }
@@ -174,7 +174,7 @@ impl<'w, 'a, T: Element> Shifted<'w, 'a, T> {
     pub(crate) fn owned(call: Invocation<'w>, values: PvarBuf<'w, T>) -> Self {
         Self {
             call,
-            values: Held::Owned(values),
+            values: Held::Owned(values.into()),
             halo: Fast::new(Held::Borrowed(&[])),
             placement: Fast::new(Placement::Plain),
         }
@@ -213,14 +213,18 @@ impl<'w, 'a, T: Element> Shifted<'w, 'a, T> {
     }
 
     /// The same view with zero on the inactive lanes.
-    #[inline]
-    pub(crate) fn masked(mut self, mask: Mask<'_>) -> Result<Self, Fault> {
-        match (mask, &mut self.values, self.placement.get()) {
-            (Mask::All, ..) => {}
-            (_, Held::Owned(values), None | Some(Placement::Plain)) => mask.zero_inactive(values),
-            _ => {
-                return Ok(Self::owned(self.call, self.view().store(self.call, mask)?));
-            }
+    #[cfg_attr(inlining, inline(always))]
+    pub(crate) fn masked(self, mask: Mask<'_>) -> Result<Self, Fault> {
+        match mask {
+            Mask::All => Ok(self),
+            Mask::Only(_) => self.zeroed(mask),
+        }
+    }
+
+    fn zeroed(mut self, mask: Mask<'_>) -> Result<Self, Fault> {
+        match (&mut self.values, self.placement.get()) {
+            (Held::Owned(values), None | Some(Placement::Plain)) => mask.zero_inactive(values),
+            _ => return Ok(Self::owned(self.call, self.view().store(self.call, mask)?)),
         }
         Ok(self)
     }

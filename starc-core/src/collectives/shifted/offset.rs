@@ -26,6 +26,16 @@ impl LocalAxis {
         }
     }
 
+    /// All the worker's lanes, as if they were one row.
+    #[inline(always)]
+    pub(crate) fn whole(share: &Share) -> Self {
+        Self {
+            stride: Divisor::ONE,
+            block: share.lanes(),
+            period: Divisor::LARGEST,
+        }
+    }
+
     /// How far `lane` lies into its block.
     #[inline(always)]
     pub(crate) fn position(self, lane: usize) -> usize {
@@ -92,34 +102,12 @@ impl Offset {
     /// The longest piece that begins at `lane`.
     #[inline(always)]
     pub(super) fn piece(self, axis: LocalAxis, lane: usize) -> Piece {
-        let (position, block) = (axis.position(lane), axis.block);
-        let (base, target) = (lane - position, position as isize + self.distance as isize);
-        if let Ok(target) = usize::try_from(target)
-            && target < block
-        {
-            return Piece {
-                len: block - position.max(target),
-                from: Some(base + target),
-                crosses_border: false,
-            };
-        }
-        let stride = axis.stride.get() as usize;
-        let (len, wrapped, clamped) = match target < 0 {
-            true => (target.unsigned_abs(), target + block as isize, 0),
-            false => (block - position, target - block as isize, block - stride),
-        };
-        let (len, from) = match self.border {
-            Border::Wrap => (len, Some(base + wrapped.unsigned_abs())),
-            Border::Edge(()) => (len, None),
-            Border::Clamp => {
-                let within = axis.stride.remainder(position as u32) as usize;
-                (stride - within, Some(base + clamped + within))
-            }
-        };
+        let (position, distance) = (axis.position(lane), self.distance as isize);
+        let (source, len) = self.border.run(position, distance, axis.stride, axis.block);
         Piece {
             len,
-            from,
-            crosses_border: true,
+            from: source.map(|source| lane - position + source),
+            crosses_border: position.wrapping_add_signed(distance) >= axis.block,
         }
     }
 }

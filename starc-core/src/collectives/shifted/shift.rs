@@ -96,6 +96,20 @@ impl Shift {
         outer.map(|offset| offset.distance as isize).sum()
     }
 
+    /// The column that a lane of `column` reads in rows of `width`, unless it takes the edge.
+    #[inline(always)]
+    pub(crate) fn column(&self, column: usize, width: usize) -> Option<usize> {
+        let Offset { distance, border } = self.offsets[0];
+        let source = border.index(column as isize + distance as isize, width as isize);
+        source.map(|source| source as usize)
+    }
+
+    /// What lies past the border.
+    #[inline(always)]
+    pub(crate) fn edge<T: Element>(&self) -> T {
+        self.edge.value()
+    }
+
     /// Whether both move the lanes of a row alike.
     #[inline(always)]
     pub(crate) fn moves_columns_as(&self, other: &Self) -> bool {

@@ -114,7 +114,7 @@ impl<'g, const W: usize> Gang<'g, '_, W> {
     pub fn for_each<I: Tile, O: Output, F>(
         &mut self,
         inputs: I,
-        outputs: O,
+        mut outputs: O,
         code: F,
     ) -> Result<(), GiveUp>
     where
@@ -122,7 +122,7 @@ impl<'g, const W: usize> Gang<'g, '_, W> {
     {
         share_unless_inlining!(code(lane, me, inputs, outputs)
             as Fn(&mut Lane<'_>, &Processor, &I::Item, O::Item) -> Result<O::Item, Fault>);
-        let operands = (inputs, outputs);
+        let operands = (&inputs, &mut outputs);
         match each_lane(self.lane, self.first, W, operands, self.zero, code) {
             Ok(()) => Ok(()),
             Err(_) => Err(GiveUp),

@@ -104,9 +104,10 @@ fn one_at_a_time<I: Tile, O: Output>(
     lane: &mut Lane<'_>,
     first: Processor<'_>,
     lanes: usize,
-    operands: (I, O),
+    (inputs, mut outputs): (I, O),
     code: impl Fn(&mut Lane<'_>, &Processor, &I::Item, O::Item) -> Result<O::Item, Fault>,
 ) -> Result<(), Fault> {
+    let operands = (&inputs, &mut outputs);
     each_lane(lane, first, lanes, operands, OpaqueZero::new(), code)
 }
 

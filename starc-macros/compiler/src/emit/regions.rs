@@ -28,6 +28,9 @@ impl Emitter<'_> {
         let only = only.map(|it| rust!(self, let __only = #it;));
         let captures = rust!(self, #only #captures);
         let printing = usage.prints.then(|| rust!(self, .printing()));
+        let speculating = self
+            .may_speculate(region, &usage)
+            .then(|| rust!(self, .speculating()));
         let references = scope.references.clone();
         let captured = || Scope {
             references: references.clone(),
@@ -67,7 +70,7 @@ impl Emitter<'_> {
             ..captured()
         };
         let bounds = self.in_scope(outside, |this| this.bounds(&region.bounds));
-        let zip = rust!(self, __rt::zip(__cx, #inputs) #printing #bounds.#run);
+        let zip = rust!(self, __rt::zip(__cx, #inputs) #printing #speculating #bounds.#run);
         let mut zip = match region.attempt {
             Some(_) => rust!(self, __rt::tolerate(#zip, false)?),
             None => rust!(self, #zip?),
@@ -94,6 +97,16 @@ impl Emitter<'_> {
             rust!(self, __totals.reduce(#at).await?),
         );
         rust!(self, let __totals = #zip; #finished #total)
+    }
+
+    /// Whether `region` reads views, and its lanes can run on wrong values with no effect.
+    fn may_speculate(&self, region: &Region, usage: &Usage) -> bool {
+        let is_view = |var: Var| self.module[var].storage == Storage::View;
+        let may_not_return = |id: &LaneId| self.module[*id].effects.may_not_return;
+        usage.mentioned().any(is_view)
+            && region.strips.is_none()
+            && !(usage.faults || usage.prints || usage.may_spin)
+            && !usage.lane_calls.iter().any(may_not_return)
     }
 
     /// The closure of `test`, which takes the `operands` of the region that it is a part of.

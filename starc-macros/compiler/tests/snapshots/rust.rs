@@ -72,3 +72,26 @@ fn twice_the_collectives_give_twice_the_code() {
     };
     assert!(length(400) < length(200) * 21 / 10);
 }
+
+#[test]
+fn only_a_stencil_without_effects_speculates() {
+    for (body, speculates) in [
+        ("*x += news(EAST, y) / 3;", true),
+        ("*x += y;", false),
+        ("*x /= news(EAST, y);", false),
+        ("printf(\"%d\", news(EAST, y));", false),
+        (
+            "pvar<int> e = news(EAST, y); while (*x != e) *x += 3;",
+            false,
+        ),
+        ("*x = host(news(EAST, y));", false),
+    ] {
+        let source =
+            format!("extern int host(int); void f(pvar<int> *x, pvar<int> y) {{ {body} }}");
+        assert_eq!(
+            expand(&source).contains("speculating"),
+            speculates,
+            "{body}"
+        );
+    }
+}
