@@ -18,6 +18,7 @@ mod arm_operands;
 mod arm_steps;
 mod arm_targets;
 mod asynchronous;
+mod automata;
 mod balanced;
 mod bins;
 mod captures;
@@ -70,8 +71,8 @@ macro_rules! conformance {
     };
     ($name:ident, $setups:expr, $run:path) => {
         conformance!(@topics $name, $setups, $run:
-            arm_addresses arm_operands arm_steps arm_targets asynchronous balanced bins captures
-            combining dialect divergence errors exchange exchange_scans functions global_members
+            arm_addresses arm_operands arm_steps arm_targets asynchronous automata balanced bins
+            captures combining dialect divergence errors exchange exchange_scans functions global_members
             groups inactive_arguments indirection kernels large_arrays leds limits masks mixing
             neighbours numbers published records references routing shapes shifts slices stencils
             guarded jumps library strips text transfers);

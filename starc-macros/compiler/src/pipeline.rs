@@ -63,6 +63,7 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         unmask_shifts if optimises;
         fuse_regions if optimises;
         index_sources if optimises;
+        keep_in_bytes if optimises;
         inline_for_strips if optimises;
         simplify_lanes if optimises;
         detach_reductions if optimises;
@@ -78,6 +79,7 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         insert_yields;
         update_in_place if optimises;
         finish_results if optimises;
+        own_arguments if optimises;
     }
     ir::validate(&module).map_err(|it| report(it, "the last pass", compilation))?;
     Ok(module)

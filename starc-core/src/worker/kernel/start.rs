@@ -6,7 +6,7 @@
 use super::{Borrowed, Inputs, Running, Yield};
 use crate::regions::for_tuples;
 use crate::values::pvar::PvarRef;
-use crate::{Element, Fault, PvarBuf, Worker};
+use crate::{Element, Fault, PvarBuf, Site, Worker};
 use alloc::boxed::Box;
 use core::pin::Pin;
 
@@ -53,6 +53,13 @@ pub struct ScalarIn<'w, T: Element>(Borrowed<'w, T>);
 /// A scalar array of any length that the kernel only reads.
 pub struct ArrayIn<'w, T: Element>(Borrowed<'w, T>);
 
+/// A pvar that the kernel takes by value. It is copied at the first write that keeps any value.
+pub struct PvarOwn<'w, T: Element> {
+    own: PvarBuf<'w, T>,
+    /// It counts against the memory limit to the end, as a [`PvarIn`] does.
+    _original: Borrowed<'w, T>,
+}
+
 /// A pvar that the kernel may write: a copy, unless the host lends its values to be written.
 pub struct PvarInOut<'w, T: Element>(PvarBuf<'w, T>);
 
@@ -75,6 +82,14 @@ impl<T: Element> ScalarIn<'_, T> {
     #[inline]
     pub fn lend(&self) -> &T {
         &self.0[0]
+    }
+}
+
+impl<'w, T: Element> PvarOwn<'w, T> {
+    /// The argument for the kernel's function.
+    #[inline]
+    pub fn lend(&mut self) -> PvarBuf<'w, T> {
+        self.own.take()
     }
 }
 
@@ -121,6 +136,18 @@ impl<'w, T: Element> Parameter<'w> for T {
 impl<'w, T: Element> Parameter<'w> for PvarIn<'w, T> {
     fn take(worker: &'w Worker, inputs: Inputs<'w>, index: usize) -> Result<Self, Fault> {
         worker.pvar_input(inputs, index).map(Self)
+    }
+}
+
+impl<'w, T: Element> Parameter<'w> for PvarOwn<'w, T> {
+    fn take(worker: &'w Worker, inputs: Inputs<'w>, index: usize) -> Result<Self, Fault> {
+        let _original = worker.pvar_input(inputs, index)?;
+        let own = match _original {
+            #[cfg(hosted)]
+            Borrowed::Shared(values) => Borrowed::Shared(values).into_own(worker)?,
+            _ => worker.copy(Site::NONE, _original.view())?,
+        };
+        Ok(Self { own, _original })
     }
 }
 

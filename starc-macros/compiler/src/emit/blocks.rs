@@ -58,10 +58,13 @@ impl Emitter<'_> {
         tokens.extend(match &stmt.kind {
             StmtKind::Do(op) => op.emit(self, rest),
             StmtKind::If(test, then, otherwise) => {
+                // rustc would keep the code after each wait, even where no worker can be flat.
+                let hosted = (otherwise.is_empty() && test.tests_flatness())
+                    .then(|| rust!(self, #[cfg(not(target_os = "none"))]));
                 let (test, first) = (self.expr(test), Op::emit_block(then, self));
                 let second = Op::emit_block(otherwise, self);
                 let second = (!second.is_empty()).then(|| rust!(self, else { #second }));
-                rust!(self, if #test { #first } #second)
+                rust!(self, #hosted if #test { #first } #second)
             }
             StmtKind::Loop(label, body) | StmtKind::Block(label, body) => {
                 self.scope

@@ -91,6 +91,9 @@ impl Emitter<'_> {
         let pass = |(&var, declared): (&Var, &DeclaredParam)| {
             let (name, variable) = (self.name(var), &self.module[var]);
             match variable.parallel && variable.passing() != declared.by_programs {
+                true if variable.passing() == Passing::Value => {
+                    rust!(self, __cx.copy(__rt::Site::NONE, #name)?)
+                }
                 true => rust!(self, #name.view()),
                 false => rust!(self, #name),
             }
@@ -136,7 +139,8 @@ impl Emitter<'_> {
             let (passing, is_slice) = (self.module[var].passing(), self.module[var].ty.is_slice());
             let holder = match (self.module[var].parallel, passing) {
                 (true, Passing::Mutable) => Some("PvarInOut"),
-                (true, _) => Some("PvarIn"),
+                (true, Passing::Shared) => Some("PvarIn"),
+                (true, Passing::Value) => Some("PvarOwn"),
                 (false, Passing::Mutable) if is_slice => Some("ArrayInOut"),
                 (false, _) if is_slice => Some("ArrayIn"),
                 (false, Passing::Mutable) => Some("ScalarInOut"),
@@ -144,7 +148,8 @@ impl Emitter<'_> {
                 (false, _) => Some("ScalarIn"),
             };
             let lend = holder.map(|_| rust!(self, .lend()));
-            let copy = (passing == Passing::Value).then(|| rust!(self, *));
+            let is_copied = passing == Passing::Value && !self.module[var].parallel;
+            let copy = is_copied.then(|| rust!(self, *));
             types.push(match holder.map(|it| self.word(it)) {
                 Some(holder) => rust!(self, __rt::#holder<'w, #ty>),
                 None => ty,

@@ -131,7 +131,8 @@ pub enum Storage {
     Worker,
 }
 
-/// How a parameter is passed. Worker code passes a pvar only by reference.
+/// How a parameter is passed. Worker code passes a pvar only by reference, so one by value comes
+/// from outside the module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Passing {
     Value,

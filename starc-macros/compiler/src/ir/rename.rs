@@ -75,15 +75,21 @@ impl Rename for LaneOp {
     }
 }
 
-/// For code whose regions are not yet fused, nor their storage planned.
+/// For code whose storage is not yet planned.
 impl Rename for WorkerOp {
     fn rename(&mut self, renaming: &mut Renaming<'_>) {
         match self {
             Self::Scalar(op) => op.rename(renaming),
-            Self::Region(region) => region
-                .sections
-                .iter_mut()
-                .for_each(|it| it.rename(renaming)),
+            Self::Region(region) => {
+                (region.sections.iter_mut()).for_each(|it| it.rename(renaming));
+                if let Some(it) = &mut region.reduction {
+                    it.term.rename(renaming);
+                    (it.mask, it.result) = (renaming(it.mask), renaming(it.result));
+                }
+                if let Some(it) = &mut region.attempt {
+                    it.failed = renaming(it.failed);
+                }
+            }
             Self::Collective(it) => {
                 it.args.iter_mut().for_each(|arg| arg.rename(renaming));
                 it.function

@@ -1,7 +1,9 @@
 //! The passes over the IR. `pipeline` lists them in order, and none calls another.
 
+mod arguments;
 mod bounds;
 mod broadcasts;
+mod bytes;
 mod fuse;
 mod gathers;
 mod hops;
@@ -22,8 +24,10 @@ mod unreachable;
 mod views;
 mod yields;
 
+pub use arguments::own_arguments;
 pub use bounds::bound_lanes;
 pub use broadcasts::narrow_to_senders;
+pub use bytes::keep_in_bytes;
 pub use fuse::fuse_regions;
 pub use gathers::merge_gets;
 pub use hops::find_hops;

@@ -55,6 +55,10 @@ pvar<int> f(pvar<int> x, const int w[2]) { pvar<int> s; for (int i = 0; i < 2; i
         "void f(pvar<int> *x, pvar<int> y, int n) { for (int i = 0; i < n; i++) *x += get(pid() + i, y); }";
     an_element_is_shifted_by_indexing: index_sources,
         "void f(pvar<int> *x, pvar<int> a[16]) { *x = news(EAST, a[3], 0); }";
+    an_automaton_runs_on_bytes: keep_in_bytes,
+        "void f(pvar<int> *x, int n) { while (n--) *x = *x + news(EAST, *x, 1) == 1; }";
+    a_changed_argument_is_handed_over: own_arguments,
+        "pvar<float> f(pvar<float> x, int n) { while (n--) x += news(EAST, x); return x; }";
     indices_are_loaded: load_indices,
         "void f(pvar<int> *x) { *x = grid_row() + axis_index(0) * axis_length(0); }";
     a_condition_on_the_address_bounds_the_lanes: bound_lanes,
@@ -168,5 +172,23 @@ fn gets_stay_apart_when_one_depends_on_the_other_or_text_lies_between() {
     ] {
         let source = format!("pvar<int> f(pvar<int> x, pvar<int> p) {{ {body} return x; }}");
         assert!(!changes("merge_gets", &source), "{body}");
+    }
+}
+
+#[test]
+fn a_loop_runs_on_bytes_only_if_it_computes_small_values_and_ends_at_its_end() {
+    for (body, is_narrowed) in [
+        ("x = (x + news(EAST, x)) % 100;", true),
+        ("x = news(EAST, x) & 255; n += reduce_sum(x);", true),
+        ("x = news(EAST, x) & 256;", false),
+        ("x = x + news(EAST, x, 300) > 1;", false),
+        ("x = x + news(EAST, x, n) > 1;", false),
+        ("x = x < nbr(0, x) ? x : nbr(0, x);", false),
+        ("x = news(EAST, x) > 1; x = scan_sum(x) & 1;", false),
+        ("x = news(EAST, x) > 1; if (n == 3) return x;", false),
+    ] {
+        let source =
+            format!("pvar<int> f(pvar<int> x, int n) {{ while (n--) {{ {body} }} return x; }}");
+        assert_eq!(changes("keep_in_bytes", &source), is_narrowed, "{body}");
     }
 }

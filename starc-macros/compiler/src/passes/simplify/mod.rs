@@ -11,7 +11,7 @@ mod exprs;
 mod facts;
 mod loops;
 mod narrow;
-mod range;
+pub(super) mod range;
 
 use crate::ir::*;
 use facts::{Fact, Facts, meet};

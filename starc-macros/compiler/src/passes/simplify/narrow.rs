@@ -1,5 +1,5 @@
-//! Computes with bytes and shorts in 16 bits where C's `int` is not needed, so that a vector holds
-//! twice the lanes. LLVM does so only if the low bits of the result are all that is used.
+//! Computes with bytes and shorts in 8 or 16 bits where C's `int` is not needed, so that a vector holds
+//! more lanes. LLVM does so only if the low bits of the result are all that is used.
 
 use super::Simplifier;
 use super::range::{self, Range};
@@ -8,11 +8,11 @@ use crate::ir::*;
 impl Simplifier<'_> {
     /// Whether `expr` is a byte or a short that has been promoted.
     pub(super) fn is_promoted(&self, expr: &Expr) -> bool {
-        use Number::{I8, I16, U8, U16};
+        use Number::{Bool, I8, I16, U8, U16};
         match &expr.kind {
             ExprKind::Apply(Operator::Convert, operands) => {
                 let number = operands[0].ty.number();
-                expr.varying && matches!(number, Some(I8 | U8 | I16 | U16))
+                expr.varying && matches!(number, Some(Bool | I8 | U8 | I16 | U16))
             }
             ExprKind::Apply(Operator::Select, operands) => {
                 operands[1..].iter().any(|arm| self.is_promoted(arm))
@@ -23,21 +23,26 @@ impl Simplifier<'_> {
 
     /// Narrows the operation `expr`, given the ranges of its operands and of its result.
     pub(super) fn narrow(&self, expr: &mut Expr, ranges: &[Option<Range>], result: Range) {
+        use BinaryOp::{Div, Mul, Rem, Shl, Shr};
         let ExprKind::Apply(operator, operands) = &mut expr.kind else {
             return;
         };
         let right = operands.get(1).and_then(Expr::as_int);
         let is_exact = match operator {
-            Operator::Binary(BinaryOp::Shl | BinaryOp::Shr) => matches!(right, Some(0..16)),
-            Operator::Binary(BinaryOp::Div | BinaryOp::Rem) => matches!(right, Some(1..)),
-            Operator::Binary(_) | Operator::Min | Operator::Max | Operator::Abs => true,
+            Operator::Binary(Shl | Shr) => matches!(right, Some(0..16)),
+            Operator::Binary(Div | Rem) => matches!(right, Some(1..)),
+            Operator::Binary(_) | Operator::Unary(UnaryOp::Negate) => true,
+            Operator::Min | Operator::Max | Operator::Abs => true,
             _ => false,
         };
         let is_int = |it: &Expr| matches!(it.ty.number(), Some(Number::I32 | Number::U32));
         let pays = operands.iter().any(|it| it.varying)
             && (operands.iter()).all(|it| is_int(it) && (!it.varying || self.is_promoted(it)));
         let all = ranges.iter().flatten().fold(result, |a, b| a.union(*b));
-        let mut fitting = [Number::U16, Number::I16].into_iter();
+        // Vectors cannot multiply, divide or shift bytes.
+        let has_bytes = !matches!(operator, Operator::Binary(Mul | Div | Rem | Shl | Shr));
+        let bytes = [Number::U8, Number::I8].into_iter().filter(|_| has_bytes);
+        let mut fitting = bytes.chain([Number::U16, Number::I16]);
         let Some(number) = fitting.find(|it| is_exact && pays && all.is_within(Range::of(*it)))
         else {
             return;
