@@ -146,6 +146,8 @@ pub(super) fn problem(fault: &Fault) -> String {
         FaultKind::Recursion => format!("recursion is too deep after {bound} calls"),
         FaultKind::Memory => format!("{value} more bytes would pass the memory limit"),
         FaultKind::NothingSent => "`news_recv` has nothing to receive".into(),
+        FaultKind::NullPointer => "a null pointer is used".into(),
+        FaultKind::StrayPointer => "a pointer is used outside its variable".into(),
         FaultKind::NothingPending => "a wait finds no exchange pending".into(),
         FaultKind::AlreadyPending => "an exchange starts while the last is still pending".into(),
         FaultKind::Reentered => {

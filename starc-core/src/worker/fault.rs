@@ -79,6 +79,10 @@ pub enum FaultKind {
     AxisIndex = 25,
     /// The condition of an `assert` is false.
     Assertion = 26,
+    /// A null pointer was followed.
+    NullPointer = 27,
+    /// A pointer was used outside its variable, or after that had ended.
+    StrayPointer = 28,
 }
 
 impl FaultKind {
@@ -109,6 +113,8 @@ impl FaultKind {
         Self::Axis,
         Self::AxisIndex,
         Self::Assertion,
+        Self::NullPointer,
+        Self::StrayPointer,
     ];
 
     /// The kind that travels as `number`.

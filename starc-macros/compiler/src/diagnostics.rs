@@ -17,6 +17,9 @@ pub struct Reported;
 /// The fix for an error whose message says all.
 pub const NO_FIX: &str = "";
 
+/// The fix for an internal error.
+pub const BUG_FIX: &str = "this is a bug in starc: please report it, with this program";
+
 #[derive(Debug)]
 struct Diagnostic {
     span: Span,

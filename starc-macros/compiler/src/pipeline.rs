@@ -1,7 +1,7 @@
 //! The compiler's passes, in order. None calls another.
 
 use crate::compilation::Compilation;
-use crate::diagnostics::Reported;
+use crate::diagnostics::{BUG_FIX, Reported};
 use crate::ir::{self, Invalid, Module};
 use crate::lex::{Source, Token};
 use crate::{check, lower, parse, passes, preprocess};
@@ -102,8 +102,7 @@ fn inspect(
 
 fn report(Invalid { span, rule }: Invalid, pass: &str, compilation: &mut Compilation) -> Reported {
     let message = format!("internal error: after {pass}, the IR breaks the rule that {rule}");
-    let help = "this is a bug in starc: please report it, with this program";
-    compilation.diagnostics.add(span, message, help);
+    compilation.diagnostics.add(span, message, BUG_FIX);
     Reported
 }
 

@@ -96,13 +96,9 @@ pub struct Writer<'a> {
 
 impl Writer<'_> {
     pub fn write(&mut self, text: &str) {
-        for mut word in text.split_whitespace() {
-            while !word.is_empty() {
-                let (kind, length) = lex::scan(word);
-                let span = self.sources.duplicate(self.span);
-                self.tokens.push(Token::new(kind, &word[..length], span));
-                word = &word[length..];
-            }
+        for token in lex::tokens_at(text, self.span) {
+            let span = self.sources.duplicate(self.span);
+            self.tokens.push(Token { span, ..token });
         }
     }
 }

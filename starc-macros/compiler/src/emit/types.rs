@@ -35,7 +35,7 @@ pub fn length(length: Length) -> Option<TokenStream> {
 impl Emitter<'_> {
     pub(super) fn ty(&self, ty: &Type) -> TokenStream {
         match ty {
-            Type::Void => quote!(()),
+            Type::Void | Type::Pointer(_) => quote!(()),
             Type::Number(of) => number(*of),
             Type::Vector(of) => {
                 let component = number(*of);
@@ -93,7 +93,7 @@ impl Emitter<'_> {
 
     pub(super) fn zero(&self, ty: &Type) -> TokenStream {
         match ty {
-            Type::Void => rust!(self, ()),
+            Type::Void | Type::Pointer(_) => rust!(self, ()),
             Type::Number(number) => self.int(0, *number),
             Type::Array(element, len) => {
                 let (element, len) = (self.zero(element), length(*len));

@@ -55,6 +55,7 @@ impl Printer<'_> {
     fn ty(self, ty: &Type) -> String {
         match ty {
             Type::Void => "void".into(),
+            Type::Pointer(_) => "pointer".into(),
             Type::Number(number) => word(number),
             Type::Vector(number) => format!("{}x3", word(number)),
             Type::Array(element, Length::Fixed(len)) => format!("[{}; {len}]", self.ty(element)),

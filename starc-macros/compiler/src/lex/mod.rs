@@ -92,6 +92,20 @@ impl fmt::Display for Token {
     }
 }
 
+/// The tokens of the compiler's own `text`, which has no comments or directives, all at `span`.
+pub fn tokens_at(mut text: &str, span: Span) -> Vec<Token> {
+    let mut tokens = Vec::new();
+    loop {
+        text = text.trim_start();
+        if text.is_empty() {
+            return tokens;
+        }
+        let (kind, length) = scan(text);
+        tokens.push(Token::new(kind, &text[..length], span));
+        text = &text[length..];
+    }
+}
+
 /// The text of `tokens`, with one space wherever they had any.
 pub fn spell(tokens: &[Token]) -> String {
     let mut text = String::new();

@@ -51,8 +51,7 @@ impl Lowerer<'_> {
         let function = self.program.function(id);
         let effects = &self.program.function(id).effects;
         let is_pvar = |var: &VarId| self.program.variable(*var).parallel;
-        let mut passed = function.params.iter().zip(args);
-        let is_lifted = passed.any(|(param, arg)| arg.parallel && !is_pvar(param));
+        let is_lifted = access::lifting(self.program, function, args).is_some();
         if self.is_alone() || self.is_in_arm() || is_lifted {
             return (Form::Lane, true);
         }

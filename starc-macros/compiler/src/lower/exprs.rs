@@ -64,6 +64,11 @@ impl Lowerer<'_> {
                 self.push(LaneOp::Fail(*failure, site), is_masked, span);
                 return Expr::zero(ty);
             }
+            Kind::Pointer(..) => {
+                let rule = "no pointer is left";
+                self.invalid = Some(Invalid { span, rule });
+                return Expr::zero(ty);
+            }
             Kind::Convert(inner) if ty == Type::Void => {
                 self.effect(inner);
                 return Expr::zero(ty);

@@ -69,7 +69,7 @@ fn is_worthwhile(module: &Module, region: &Region, var: Var) -> bool {
 
 fn has_float(module: &Module, ty: &Type) -> bool {
     match ty {
-        Type::Void => false,
+        Type::Void | Type::Pointer(_) => false,
         Type::Number(number) | Type::Vector(number) => number.is_float(),
         Type::Array(element, _) => has_float(module, element),
         Type::Record(id) => {

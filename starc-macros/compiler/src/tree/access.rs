@@ -1,6 +1,8 @@
 //! The parts of variables that an expression touches.
 
-use super::{Builtin, Expr, ExprKind, Program, Role, Stmt, StmtKind, Storage, Type, VarId, walk};
+use super::{
+    Builtin, Expr, ExprKind, Function, PointerOp, Program, Role, Stmt, StmtKind, Storage, Type, VarId, walk,
+};
 use std::collections::BTreeSet;
 use std::slice;
 
@@ -83,6 +85,17 @@ pub fn is_reference(program: &Program, variable: VarId) -> bool {
 /// Whether a function's callers see what it writes to `variable`.
 pub fn is_outside(program: &Program, variable: VarId) -> bool {
     is_global(program, variable) || is_reference(program, variable)
+}
+
+/// The first scalar parameter that is given a pvar, with its argument. Such a call is *lifted*: the
+/// function runs on each processor by itself.
+pub fn lifting<'a>(
+    program: &Program,
+    callee: &Function,
+    args: &'a [Expr],
+) -> Option<(VarId, &'a Expr)> {
+    let mut pairs = callee.params.iter().copied().zip(args);
+    pairs.find(|(param, arg)| arg.parallel && !program.variable(*param).parallel)
 }
 
 /// The indices on the way to a place, outermost first.
@@ -189,6 +202,17 @@ pub fn declared(stmts: &[Stmt]) -> BTreeSet<VarId> {
         }
     });
     declared
+}
+
+/// The variables that `stmts` take an address in.
+pub fn addressed(stmts: &[Stmt]) -> BTreeSet<VarId> {
+    let mut addressed = BTreeSet::new();
+    walk::expressions(stmts, &mut |node| {
+        if let ExprKind::Pointer(PointerOp::Address, place) = &node.kind {
+            addressed.extend(place[0].root());
+        }
+    });
+    addressed
 }
 
 /// The variables that `stmts` may write, in whole or in part.

@@ -1,6 +1,6 @@
 //! Checked expressions.
 
-use super::{Collective, FunctionId, Number, RustPath, Type, VarId};
+use super::{Collective, FunctionId, Number, PointerOp, RustPath, Type, VarId};
 use crate::source::Span;
 
 /// An expression.
@@ -73,6 +73,8 @@ pub enum ExprKind {
     /// Prints by a checked C format; `void`. Each argument is a number already cut to the width
     /// that its conversion names, or an array of `char`. Literal strings are folded into the format.
     Print(Vec<u8>, Vec<Expr>),
+    /// An operator on pointers. Only the checker has any.
+    Pointer(PointerOp, Vec<Expr>),
     /// Raises a run-time error; `void`.
     Fail(Failure),
 }
@@ -208,6 +210,10 @@ pub enum Failure {
     BadDirection,
     /// The condition of an `assert` is false.
     Assertion,
+    /// `*p` where `p` is `NULL`.
+    NullPointer,
+    /// A pointer that has left its variable, or outlived it.
+    StrayPointer,
 }
 
 impl Expr {
@@ -231,7 +237,9 @@ impl Expr {
     /// The variable that a place belongs to; `None` if this is no place.
     pub fn root(&self) -> Option<VarId> {
         match &self.kind {
-            ExprKind::Variable(variable) => Some(*variable),
+            ExprKind::Variable(variable) | ExprKind::Pointer(PointerOp::Deref(variable), _) => {
+                Some(*variable)
+            }
             ExprKind::Member(base, _) | ExprKind::Index(base, _) => base.root(),
             _ => None,
         }
@@ -247,8 +255,27 @@ impl Expr {
             Assign { place, value, .. } => vec![place, value],
             Conditional(a, b, c) => vec![a, b, c],
             Aggregate(parts) => parts.iter().map(|(_, part)| part).collect(),
-            Call(_, args) | Builtin(_, args) | Print(_, args) => args.iter().collect(),
+            Call(_, args) | Builtin(_, args) | Print(_, args) | Pointer(_, args) => {
+                args.iter().collect()
+            }
             Collective(collective) => collective.args.iter().collect(),
+        }
+    }
+
+    /// The same, to change.
+    pub fn operands_mut(&mut self) -> Vec<&mut Expr> {
+        use ExprKind::*;
+        match &mut self.kind {
+            Int(_) | Float(_) | Zero | RustConstant(_) | Variable(_) | Old | Fail(_) => Vec::new(),
+            Member(a, _) | Convert(a) | Unary(_, a) => vec![a],
+            Index(a, b) | Binary(_, a, b) | Comma(a, b) | Let(_, a, b) => vec![a, b],
+            Assign { place, value, .. } => vec![place, value],
+            Conditional(a, b, c) => vec![a, b, c],
+            Aggregate(parts) => parts.iter_mut().map(|(_, part)| part).collect(),
+            Call(_, args) | Builtin(_, args) | Print(_, args) | Pointer(_, args) => {
+                args.iter_mut().collect()
+            }
+            Collective(collective) => collective.args.iter_mut().collect(),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The checked tree: what `check` produces and `lower` consumes.
 //!
 //! Names are resolved, conversions are explicit, every expression is marked scalar or parallel and
-//! every function has its effects. Nothing that takes this tree can fail.
+//! every function has its effects. No pointer is left. Nothing that takes this tree can fail.
 
 pub(crate) mod access;
 mod collective;
@@ -10,6 +10,7 @@ mod expr;
 mod family;
 pub(crate) mod faults;
 pub(crate) mod fold;
+mod pointer;
 mod stmt;
 mod types;
 pub(crate) mod walk;
@@ -17,6 +18,7 @@ pub(crate) mod walk;
 pub use collective::*;
 pub use expr::*;
 pub use family::*;
+pub use pointer::*;
 pub use stmt::*;
 pub use types::*;
 

@@ -134,6 +134,24 @@ impl Stmt {
         (self.condition().into_iter().chain(expr).collect(), blocks)
     }
 
+    /// The expressions directly inside, to change.
+    pub fn exprs_mut(&mut self) -> Vec<&mut Expr> {
+        use StmtKind::*;
+        match &mut self.kind {
+            Declare(_, value) | Return(value) => value.iter_mut().collect(),
+            Expr(expr)
+            | If {
+                condition: expr, ..
+            }
+            | Switch { value: expr, .. } => vec![expr],
+            Loop {
+                condition, step, ..
+            } => condition.iter_mut().chain(step).collect(),
+            Block(_) | Labelled { .. } | Exchange(_) | ExchangeAsync(_) => Vec::new(),
+            Break | Continue | Goto(_) | ExchangeWait => Vec::new(),
+        }
+    }
+
     /// The lists of statements directly inside, to change.
     pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Stmt>> {
         use StmtKind::*;

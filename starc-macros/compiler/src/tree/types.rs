@@ -1,6 +1,6 @@
 //! Types, and their layout as a 32-bit RISC-V compiler sees it.
 
-use super::{RustPath, VarId};
+use super::{Pointee, RustPath, VarId};
 use crate::source::Span;
 
 /// An arithmetic type. Enumerations are `I32` and `char` is `U8`.
@@ -72,6 +72,8 @@ pub enum Type {
     Array(Box<Type>, Length),
     /// A struct or union.
     Record(RecordId),
+    /// A pointer. Only the checker has any.
+    Pointer(Box<Pointee>),
 }
 
 /// The length of an array.
@@ -146,6 +148,7 @@ impl Type {
     pub fn size(&self, records: &[Record]) -> u64 {
         match self {
             Self::Void => 0,
+            Self::Pointer(_) => 4,
             Self::Number(number) => number.size(),
             Self::Vector(number) => 3 * number.size(),
             Self::Array(element, Length::Fixed(length)) => {
@@ -160,6 +163,7 @@ impl Type {
     pub fn align(&self, records: &[Record]) -> u64 {
         match self {
             Self::Void => 1,
+            Self::Pointer(_) => 4,
             Self::Number(number) | Self::Vector(number) => number.size(),
             Self::Array(element, _) => element.align(records),
             Self::Record(id) => records[id.0].align,

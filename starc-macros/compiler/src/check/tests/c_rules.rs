@@ -50,21 +50,8 @@ fn a_hint_is_no_mere_lookalike() {
 }
 
 #[test]
-fn pointers_and_the_library_belong_in_host_rust() {
-    super::refuses_each(
-        "",
-        "host Rust",
-        &[
-            "int *@p = &s; *p = 1;",
-            "char *@text = \"a\";",
-            "int *p@[2];",
-            "s = @&n;",
-            "@(char *)table;",
-            "@malloc(4);",
-            "s = @strlen(\"a\");",
-            "t = @remquo(t, t, &s);",
-        ],
-    );
+fn most_of_the_library_belongs_in_host_rust() {
+    super::refuses_each("", "host Rust", &["@qsort(table);", "t = @remquo(t, t, &s);"]);
 }
 
 #[test]

@@ -7,15 +7,17 @@ use crate::tree::{Length, Storage, Type};
 fn a_self_contained_function_runs_on_each_processor() {
     let items = "int g; int pure(int v) { printf(\"%d\", g); led_set(v); return v + g; } \
         int writes(int v) { return g = v; } int via(int v) { return writes(v); } \
-        int talks(int v) { return reduce_sum(v); } int refers(int v, int *p) { return v; } extern int twice(int v);";
-    accepts_each(items, &["y = pure(x) + twice(x);", "if (x) y = pure(x);"]);
+        int talks(int v) { return reduce_sum(v); } int refers(int v, int *p) { return *p = v; } extern int twice(int v);";
+    accepts_each(items, &["y = pure(x) + twice(x);", "if (x) y = pure(x);", "refers(x, &y); refers(1, &a[x]);"]);
     refuses_as(
         items,
         &[
             ("int @k = pure(x);", "each processor has its own value"),
-            ("y = via(@x);", "`via` writes `g`"),
+            ("y = via(@x);", "`via` writes the scalar `g`"),
             ("y = talks(@x);", "`talks` communicates"),
-            ("y = refers(@x, &s);", "scalar parameter `v`"),
+            ("y = refers(@x, &s);", "`refers` writes the scalar `s`"),
+("refers(1, &table@[x]);", "`refers` writes the scalar `table`"),
+("int @k = refers(1, &x);", "each processor has its own value"),
         ],
     );
 }
@@ -62,19 +64,13 @@ fn references_match_exactly() {
         REFERENCES,
         &[
             ("one(@s);", "as in `&s`"),
-            ("one(@&x);", "never converts"),
-            ("lanes(@&s);", "never converts"),
+            ("lanes(@&s);", "cannot stand for a pvar"),
             ("lanes(@&t);", "exactly the parameter's type"),
             ("four(@g);", "leave the parameter's length out"),
-            ("any(&table@[1]);", "pointer arithmetic"),
-            ("any(@table + 1);", "pointer arithmetic"),
-            ("one(@&table[x]);", "parallel index"),
             ("const int k = 1; one(@&k);", "`const`"),
             ("one(&@1);", "not a variable"),
         ],
     );
-    refuses("void f(int *p) { @p++; }", "pointer arithmetic");
-    refuses("void f(int *p) { p[0] = 1; @p = 0; }", "pointer arithmetic");
     refuses(
         "int f(int p[4]) { return @sizeof p; }",
         "`countof(p)` gives its length",
@@ -82,26 +78,26 @@ fn references_match_exactly() {
 }
 
 #[test]
-fn references_that_may_alias_are_refused_if_one_is_written() {
+fn only_another_programs_references_may_not_overlap() {
+    let items = "struct P { int a, b; }; union U { int a, b; }; \
+        extern kernel void copy(int *to, const int *from); extern kernel int read(const int *p, const int *q);";
     accepts_each(
-        REFERENCES,
+        items,
         &[
             "read(&s, &s);",
             "copy(&table[0], &table[1]);",
             "struct P p; copy(&p.a, &p.b);",
-            "uses(&s); uses(&g[1]);",
+            "int *p = n ? &s : &n; copy(p, table);",
         ],
     );
     refuses_each(
-        REFERENCES,
-        "alias",
+        items,
+        "may overlap",
         &[
             "copy(&s, &@s);",
             "copy(&table[n], &table@[s]);",
-            "copy(table, &table@[0]);",
             "union U u; copy(&u.a, &u.@b);",
-            "uses(&g@[0]);",
-            "uses(&g@[n]);",
+            "int *p = &s; copy(&s, @p);",
         ],
     );
 }

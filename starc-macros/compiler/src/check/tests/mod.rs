@@ -11,6 +11,7 @@ mod exchange;
 mod families;
 mod groups;
 mod jumps;
+mod pointers;
 mod scalars;
 mod slices;
 

@@ -52,7 +52,7 @@ fn a_pvar_cannot_stand_for_a_scalar() {
         "declare `pvar<int> f(…)`",
     );
     refuses_as(
-        "pvar<int> mixed(pvar<int> v, int k) { return v * k; }",
+        "pvar<int> mixed(pvar<int> v, int k) { return nbr(k, v); }",
         &[
             ("table[x] @= 1;", "at a parallel index"),
             ("table[x]@++;", "at a parallel index"),

@@ -11,7 +11,9 @@ mod scope;
 mod statements;
 mod temporaries;
 
+pub use expressions::conversions::saturated;
 pub use families::Combining;
+pub use temporaries::Bindings;
 
 use crate::ast::Dialect;
 use crate::check::prelude::*;
@@ -19,10 +21,14 @@ use std::hash::Hash;
 
 /// Types a program, as far as its mistakes allow.
 ///
-/// Two things flow backwards through a program: that a pointer parameter is indexed, and what type
-/// a `news_send` or `nbr_async` carries. A round that infers more of either is run again.
-pub(super) fn program(unit: &ast::Unit) -> (Program, Notes, Diagnostics) {
-    let mut inferred = Inferred::default();
+/// Two things flow backwards through a program: how a pointer is used, and what type a `news_send`
+/// or `nbr_async` carries. A round that infers more of either is run again. The parameters that are
+/// declared at `pointers` are pointers from the start.
+pub(super) fn program(unit: &ast::Unit, pointers: &HashSet<Span>) -> (Program, Notes, Diagnostics) {
+    let mut inferred = Inferred {
+        pointers: pointers.clone(),
+        ..Inferred::default()
+    };
     loop {
         let known = inferred.count();
         let mut checker = Checker {
@@ -57,15 +63,21 @@ fn close_over<T: Copy + Eq + Hash>(found: &mut HashSet<T>, edges: &Edges<T>) {
 struct Inferred {
     /// The pointer parameters that are indexed, by their declarations.
     indexed: HashSet<Span>,
+    /// The parameters that are pointers rather than references, likewise.
+    pointers: HashSet<Span>,
+    /// The pointers to pvars that may differ between processors, likewise.
+    varying: HashSet<Span>,
     sends: builtins::channels::Sends,
     /// Structs and unions keep their numbers, so that the types in `sends` keep their meaning.
     records: Vec<Record>,
     record_ids: HashMap<Span, RecordId>,
+    /// For each type, the union through which `<string.h>` sees its bytes.
+    byte_views: HashMap<Type, RecordId>,
 }
 
 impl Inferred {
     fn count(&self) -> usize {
-        self.indexed.len() + self.sends.sent.len()
+        self.indexed.len() + self.pointers.len() + self.varying.len() + self.sends.sent.len()
     }
 }
 
@@ -91,8 +103,10 @@ pub(super) struct Checker {
     exports: Vec<(String, RecordId)>,
     /// The values of `const` scalars that are known here.
     constants: HashMap<VarId, Expr>,
-    /// For each pointer parameter, those that are passed on to it.
+    /// For each pointer, those that are passed on or assigned to it.
     passed_from: Edges<Span>,
+    /// The length of each parameter `T a[n]` that has become a pointer.
+    declared_lengths: HashMap<VarId, u64>,
     /// The tags of what `news_send` has sent in the four directions.
     news_tags: Option<VarId>,
     /// The pvar and the tag for each variable of tags and each type.

@@ -79,10 +79,11 @@ impl Checker {
         of: Declared,
         storage: Storage,
     ) -> VarId {
+        let varies = of.ty.holds_pointers() && self.inferred.varying.contains(&span);
         self.program.variables.push(Variable {
             name: name.into(),
             ty: of.ty,
-            parallel: of.parallel,
+            parallel: of.parallel || varies,
             constant: of.constant,
             storage,
             span,

@@ -8,6 +8,33 @@ use std::collections::VecDeque;
 pub struct Bindings(Vec<(VarId, Expr)>);
 
 impl Bindings {
+    /// Adds a temporary that holds `value`, and gives it as a place.
+    pub(in crate::check) fn add(
+        &mut self,
+        program: &mut Program,
+        notes: &mut Notes,
+        value: Expr,
+    ) -> Expr {
+        let temporary = VarId(program.variables.len());
+        program.variables.push(Variable {
+            name: "value".into(),
+            ty: value.ty.clone(),
+            parallel: value.parallel,
+            constant: false,
+            storage: Storage::Local,
+            span: value.span,
+        });
+        notes.hidden.insert(temporary);
+        let place = build::node(
+            ExprKind::Variable(temporary),
+            value.ty.clone(),
+            value.parallel,
+            value.span,
+        );
+        self.0.push((temporary, value));
+        place
+    }
+
     /// `body`, with these temporaries declared for it.
     pub fn around(self, body: Expr) -> Expr {
         self.0.into_iter().rfold(body, |body, (temporary, value)| {
@@ -33,9 +60,7 @@ impl Checker {
 
     /// A temporary that holds `value`.
     pub fn bind(&mut self, bindings: &mut Bindings, value: Expr) -> Expr {
-        let (temporary, span) = (self.temporary("value", &value), value.span);
-        bindings.0.push((temporary, value));
-        self.mention(temporary, span)
+        bindings.add(&mut self.program, &mut self.notes, value)
     }
 
     /// A stand-in for `value` that can be used any number of times, even after `others` have run.

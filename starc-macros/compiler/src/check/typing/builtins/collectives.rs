@@ -164,7 +164,7 @@ impl Checker {
                 (ParamKind::Distance, _) => this.distance(call, position),
                 (ParamKind::Condition, Some(arg)) => this.condition(arg),
                 (ParamKind::Value | ParamKind::Initial | ParamKind::Edge, Some(arg)) => {
-                    this.value(arg)
+                    this.travelling(arg)
                 }
                 (ParamKind::Cells, Some(arg)) if param.role == Some(Role::Source) => {
                     this.source_cells(arg)

@@ -20,6 +20,22 @@ pub struct Conversion {
     pub number: Option<Number>,
 }
 
+impl Conversion {
+    /// Its width and precision: 0 and −1 if it has none, and `None` for a `*`.
+    pub fn amounts(&self) -> [Option<i32>; 2] {
+        let amounts = self
+            .spelling
+            .trim_start_matches(['%', '-', '+', ' ', '#', '0']);
+        let amounts = amounts.trim_end_matches(char::is_alphabetic);
+        let (width, precision) = amounts.split_once('.').unwrap_or((amounts, "-1"));
+        [width, precision].map(|amount| match amount {
+            "*" => None,
+            "" => Some(0),
+            digits => Some(digits.parse().unwrap_or(i32::MAX)),
+        })
+    }
+}
+
 /// The conversions of a format, or the one that it cannot read.
 pub fn parse(format: &[u8], direction: Direction) -> Result<Vec<Conversion>, String> {
     let (mut conversions, mut at) = (Vec::new(), 0);
@@ -109,6 +125,9 @@ pub fn advice(ty: &Type, direction: Direction) -> &'static str {
         (Some(U64), _) => "use `%llu`",
         (Some(_), _) => "use `%d`",
         (None, _) if is_text(ty) => "use `%s`",
+        (None, _) if ty.pointee().is_some() => {
+            "follow the pointer, as in `*p`; `%s` takes a `char *`"
+        }
         (None, _) => "pass its parts one by one",
     }
 }

@@ -36,13 +36,13 @@ static MATH: &[(&[Number], Number, &str)] = &[
     (&[U64], U64, "__builtin_bswap64"),
 ];
 
-const HOST_ONLY: &str = "malloc calloc realloc free alloca memcpy memmove memset memcmp memchr \
-    strlen strcpy strncpy strcat strncat strcmp strncmp strchr strrchr strstr strtok strdup \
-    sprintf snprintf fprintf sscanf fscanf scanf puts fputs putc fputc getchar getc fgetc \
+const HOST_ONLY: &str = "malloc calloc realloc free alloca memchr \
+    strncpy strcat strncat strncmp strchr strrchr strstr strtok strdup \
+    sprintf snprintf fprintf sscanf fscanf scanf fputs putc fputc getchar getc fgetc \
     gets fgets fopen fclose fread fwrite fflush fseek perror exit abort atexit atoi atol \
     atof strtol strtoul strtod qsort bsearch srand random time clock sleep usleep getenv system \
     setjmp longjmp signal isalpha isdigit isalnum isspace isupper islower toupper tolower \
-    remquo remquof nan nanf sincos sincosf NULL FILE stdin stdout stderr errno";
+    remquo remquof nan nanf sincos sincosf FILE stdin stdout stderr errno";
 
 pub fn math(name: &str) -> Option<Math> {
     MATH.iter().find_map(|(params, returns, names)| {

@@ -13,6 +13,7 @@ pub mod numeric;
 mod operands;
 mod short_forms;
 mod stdio;
+mod strings;
 pub mod two_step;
 
 use super::expressions::{calls, spread_if};
@@ -98,12 +99,21 @@ static BUILTINS: &[Entry] = &[
     ("host_scanf(format, &x, …)", 1, ANY, Checker::host_scanf),
     ("host_printf(format, …)", 1, ANY, Checker::printf),
     ("printf(format, …)", 1, ANY, Checker::printf),
+    ("puts(s)", 1, 1, Checker::puts),
     ("putchar(c)", 1, 1, Checker::putchar),
 
     ("assert(condition)", 1, 1, Checker::assertion),
     ("static_assert(condition[, \"message\"])", 1, 2, Checker::static_assertion),
     ("_Static_assert(condition[, \"message\"])", 1, 2, Checker::static_assertion),
     ("__builtin_expect(value, likely)", 2, 2, Checker::expected_value),
+
+    ("memcpy(to, from, size)", 3, 3, Checker::copy_memory),
+    ("memmove(to, from, size)", 3, 3, Checker::copy_memory),
+    ("memset(to, byte, size)", 3, 3, Checker::set_memory),
+    ("memcmp(a, b, size)", 3, 3, Checker::compare_memory),
+    ("strlen(s)", 1, 1, |c, call| c.on_strings(call, strings::STRLEN)),
+    ("strcmp(a, b)", 2, 2, |c, call| c.on_strings(call, strings::STRCMP)),
+    ("strcpy(to, from)", 2, 2, |c, call| c.on_strings(call, strings::STRCPY)),
 ];
 
 fn name_of(entry: &Entry) -> &'static str {

@@ -61,6 +61,18 @@ impl Checker {
         Ok(value)
     }
 
+    /// A value that goes to other processors.
+    pub fn travelling(&mut self, arg: &ast::Expr) -> Checked<Expr> {
+        let value = self.value(arg)?;
+        if value.ty.holds_pointers() {
+            let message =
+                "a collective cannot take a pointer as its value: processors share no memory";
+            let help = "pass what it points to, as in `*p` or `p[i]`, or an index";
+            return self.refuse(arg.span, message, help);
+        }
+        Ok(value)
+    }
+
     /// `value` as an `int`.
     pub fn within_range(&mut self, value: Expr, range: Range) -> Expr {
         let value = saturated(value);

@@ -1,8 +1,22 @@
 //! `printf`, `putchar`, `host_scanf`, and the `log` of StarC 1.0.
 
 use super::format::{self, Conversion, Direction};
+use super::strings::PRINT_STRING;
+use crate::check::typing::expressions::spread_if;
 use crate::check::typing::prelude::*;
 use crate::check::typing::{declarations::types::cell, expressions::calls::arguments};
+use std::mem::take;
+
+/// A part of what one `printf` prints. The runtime takes whole arrays, so a `%s` that is given a
+/// pointer is a part of its own.
+enum Piece {
+    Format(Vec<u8>),
+    String(Conversion),
+}
+
+fn print(format: Vec<u8>, values: Vec<Expr>, span: Span) -> Expr {
+    Expr::new(ExprKind::Print(format, values), Type::Void, span)
+}
 
 impl Checker {
     /// The format in a call's first argument and its conversions, checked against the number of the others.
@@ -42,27 +56,80 @@ impl Checker {
 
     pub fn printf(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
         let (text, conversions) = self.format(call, Direction::Print)?;
-        let (mut format, mut values, mut args) = (Vec::new(), Vec::new(), call.args[1..].iter());
-        let mut copied = 0;
+        let (mut pieces, mut args) = (Vec::new(), call.args[1..].iter());
+        let (mut format, mut values, mut copied) = (Vec::new(), Vec::new(), 0);
         self.each(conversions, |this, conversion| {
             let stars = Vec::from_iter(args.by_ref().take(conversion.stars));
             let arg = args.next().ok_or(Reported)?;
-            for star in stars {
+            let mut operands = this.each(stars, |this, star| {
                 let star = this.integer(star, "a width or precision")?;
-                values.push(build::convert(star, Number::I32));
-            }
+                Ok(build::convert(star, Number::I32))
+            })?;
+            format.extend(&text[copied..conversion.start]);
+            copied = conversion.start + conversion.spelling.len();
             if let (ast::ExprKind::String(string), "%s") = (&arg.kind, &*conversion.spelling) {
-                format.extend(&text[copied..conversion.start]);
                 format.extend(literally(string));
-                copied = conversion.start + conversion.spelling.len();
+                return Ok(());
+            }
+            operands.push(this.printed(&conversion, arg)?);
+            if operands.iter().any(|it| it.ty.holds_pointers()) {
+                pieces.push((Piece::Format(take(&mut format)), take(&mut values)));
+                pieces.push((Piece::String(conversion), operands));
             } else {
-                values.push(this.printed(&conversion, arg)?);
+                format.extend(conversion.spelling.bytes());
+                values.extend(operands);
             }
             Ok(())
         })?;
         format.extend(&text[copied..]);
-        let kind = ExprKind::Print(format, values);
-        Ok(Expr::new(kind, Type::Void, call.span))
+        if pieces.is_empty() {
+            return Ok(print(format, values, call.span));
+        }
+        pieces.push((Piece::Format(format), values));
+        self.print_pieces(pieces, call.span)
+    }
+
+    pub fn puts(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
+        let format = ast::ExprKind::String(b"%s\n".into()).at(call.span);
+        let args = &[format, call.args[0].clone()];
+        let printed = self.printf(&BuiltinCall { args, ..*call })?;
+        Ok(build::comma(printed, build::int(1, call.span), call.span))
+    }
+
+    /// Evaluates all the arguments, and then prints the pieces: each processor all of them, or none.
+    fn print_pieces(&mut self, pieces: Vec<(Piece, Vec<Expr>)>, span: Span) -> Checked<Expr> {
+        let values = Vec::from_iter(pieces.iter().flat_map(|piece| piece.1.clone()));
+        let to_pvar = |it: &Expr| it.ty.pointee().is_some_and(|it| it.parallel);
+        let parallel = values.iter().any(|it| it.parallel || to_pvar(it));
+        let mut bindings = Bindings::default();
+        let mut values = self.share(&mut bindings, values).into_iter();
+        let steps = self.each(pieces, |this, (piece, operands)| {
+            let mut operands = Vec::from_iter(values.by_ref().take(operands.len()));
+            match piece {
+                Piece::Format(format) if format.is_empty() => Ok(build::nothing(span)),
+                Piece::Format(mut format) => {
+                    if parallel {
+                        // This prints nothing, on each processor.
+                        format.extend(b"%.0d");
+                        operands.push(spread_if(true, build::int(0, span)));
+                    }
+                    Ok(print(format, operands, span))
+                }
+                Piece::String(conversion) => {
+                    let string = spread_if(parallel, operands.pop().ok_or(Reported)?);
+                    let mut stars = operands.into_iter();
+                    let [width, precision] = conversion.amounts().map(|amount| match amount {
+                        Some(amount) => Some(build::int(amount.into(), span)),
+                        None => stars.next(),
+                    });
+                    let is_left = build::truth(conversion.spelling.contains('-'), span);
+                    let args = [Some(string), width, precision, Some(is_left)];
+                    let args = args.into_iter().flatten().collect();
+                    this.call_library("printf", PRINT_STRING, &[], args, span)
+                }
+            }
+        })?;
+        Ok(bindings.around(build::after(steps, build::nothing(span))))
     }
 
     pub fn putchar(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
@@ -81,12 +148,25 @@ impl Checker {
 
     /// The value of `arg`, as `conversion` takes it.
     fn printed(&mut self, conversion: &Conversion, arg: &ast::Expr) -> Checked<Expr> {
+        let is_reference = self
+            .named_variable(arg)
+            .is_some_and(|it| access::is_reference(&self.program, it));
         let value = match conversion.number {
-            None => self.array_or_value(arg)?,
-            Some(_) => self.value(arg)?,
+            None if is_reference => self.array_or_value(arg)?,
+            _ => self.value(arg)?,
         };
+        let value = match value.is_pointed_array() {
+            true => self.decayed(value)?,
+            false => value,
+        };
+        let pointee = value.ty.pointee().and_then(|it| it.ty.number());
         match (conversion.number, value.ty.number()) {
             (None, _) if is_text(&value.ty) => Ok(value),
+            (None, _) if pointee == Some(Number::U8) => {
+                let origins = self.origin_spans(&value);
+                self.inferred.indexed.extend(origins);
+                Ok(value)
+            }
             (Some(wanted), Some(given)) if suits(given, wanted) => {
                 Ok(build::convert(value, wanted))
             }
@@ -113,8 +193,7 @@ impl Checker {
         };
         let pid = build::builtin(Builtin::Pid, Vec::new(), Type::INT, span);
         let format = format!("[pid %d] {conversion}\n").into();
-        let kind = ExprKind::Print(format, vec![pid, value]);
-        Ok(Expr::new(kind, Type::Void, span))
+        Ok(print(format, vec![pid, value], span))
     }
 
     /// Becomes one transfer from the host for each conversion.
@@ -133,7 +212,13 @@ impl Checker {
 
     /// The place that `conversion` reads into.
     fn scan_target(&mut self, conversion: &Conversion, arg: &ast::Expr) -> Checked<Expr> {
-        let place = match self.referent(arg)? {
+        let referent = match self.referent(arg)? {
+            Referent::Array(array) if array.is_pointed_array() => {
+                Referent::Pointer(build::element(array, build::int(0, arg.span), arg.span))
+            }
+            referent => referent,
+        };
+        let place = match referent {
             Referent::Address(place) | Referent::Pointer(place) if place.parallel => {
                 let message =
                     "`host_scanf` reads one value for the whole machine, so it needs a scalar";

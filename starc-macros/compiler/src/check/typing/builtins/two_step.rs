@@ -114,7 +114,7 @@ impl Checker {
 
     pub fn news_send(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
         let dir = self.scalar_int(call, 0, IntParam::DIRECTION);
-        let (value, span) = (self.value(&call.args[1]), call.span);
+        let (value, span) = (self.travelling(&call.args[1]), call.span);
         let known = dir.as_ref().ok().and_then(known_direction);
         self.note_sent(Channel::News(known), &value);
         let (value, mut bindings) = (value?, Bindings::default());
@@ -196,7 +196,7 @@ impl Checker {
 
     pub fn nbr_async(&mut self, call: &BuiltinCall<'_>) -> Checked<Expr> {
         let dim = self.scalar_int(call, 0, IntParam::NEIGHBOUR);
-        let (value, span) = (self.value(&call.args[1]), call.span);
+        let (value, span) = (self.travelling(&call.args[1]), call.span);
         let slot = self.handle_slot(&call.args[2], span)?;
         let handle = self.variable(slot.root().ok_or(Reported)?);
         self.note_sent(Channel::Handle(handle.span), &value);

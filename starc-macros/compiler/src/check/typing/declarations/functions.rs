@@ -3,6 +3,8 @@
 use crate::ast::{Derived, ExternKind, FunctionBody, Item, StorageClass};
 use crate::check::typing::expressions::is_named;
 use crate::check::typing::prelude::*;
+use crate::check::typing::scope::Scope;
+use std::mem::{replace, take};
 
 /// A function's types, each of which may have had a mistake.
 pub struct Signature<'a> {
@@ -73,6 +75,9 @@ impl Checker {
                 self.function = signature.returns.is_ok().then_some(id);
                 let body = self.statements_with(&function.params, symbols, body);
                 self.program.functions[id.0].body = Body::Defined(body);
+                if let Ok(types) = Result::<Vec<_>, _>::from_iter(signature.params) {
+                    self.add_entry(id, &function.params, &types);
+                }
             }
         }
         for header in families {
@@ -94,7 +99,7 @@ impl Checker {
                     let help = "fill an array parameter, or wrap it in a struct";
                     self.refuse(span, "a function cannot return an array", help)?;
                 }
-                _ => self.object(&declared, span)?,
+                _ => return self.holding_value(declared, span),
             }
             Ok(declared)
         });
@@ -115,7 +120,10 @@ impl Checker {
         }
         let declared = self.declared(&param.specifiers, &steps)?;
         let only_declared = matches!(function.body, FunctionBody::Prototype);
-        if !(only_declared && matches!(declared.ty, Type::Record(_))) {
+        if declared.ty.holds_pointers() {
+            return self.refuse_pointer_to_pointer(param.declarator.span);
+        }
+        if !(only_declared && matches!(declared.ty, Type::Record(_) | Type::Void)) {
             let form = match (declared.form, &declared.ty) {
                 (Form::Pointer, Type::Void) => Form::Pointer,
                 _ => Form::Object,
@@ -131,7 +139,10 @@ impl Checker {
         let (mut params, mut symbols) = (Vec::new(), Vec::new());
         for (position, param) in function.params.iter().enumerate() {
             let declared = signature.params[position].clone();
-            let variable = declared.map(|it| self.add_parameter(position, &param.declarator, it));
+            let variable = declared.map(|it| match function.body {
+                FunctionBody::Extern(..) => self.add_parameter(position, &param.declarator, it),
+                _ => self.add_own_parameter(position, &param.declarator, it),
+            });
             params.extend(variable);
             symbols.push(variable.map_or(Symbol::Broken, Symbol::Variable));
         }
@@ -151,6 +162,27 @@ impl Checker {
         let symbol = usable.map_or(Symbol::Broken, |()| Symbol::Function(id));
         self.declare(&function.name, symbol);
         (id, symbols)
+    }
+
+    /// Defines a function of the checker's own, which sees only the names in `scope`.
+    pub fn define_apart(&mut self, function: &ast::Function, scope: Scope) -> Checked<FunctionId> {
+        let FunctionBody::Defined(body) = &function.body else {
+            return Err(Reported);
+        };
+        let scopes = replace(&mut self.scopes, vec![scope]);
+        let (thread, enclosing) = (self.thread.take(), take(&mut self.enclosing));
+        let (sends, labels) = (take(&mut self.recent_sends), take(&mut self.labels));
+        let signature = self.signature(function);
+        let (id, symbols) = self.define_function(&signature);
+        // Its name is a built-in's, which it may call.
+        self.scope().names.remove(&function.name.text);
+        let outer = self.function.replace(id);
+        let body = self.statements_with(&function.params, symbols, body);
+        let defined = &mut self.program.functions[id.0];
+        (defined.public, defined.body) = (false, Body::Defined(body));
+        (self.scopes, self.thread, self.enclosing) = (scopes, thread, enclosing);
+        (self.function, self.recent_sends, self.labels) = (outer, sends, labels);
+        Ok(id)
     }
 
     /// Adds a function that host code cannot call.
@@ -175,29 +207,6 @@ impl Checker {
         FunctionId(self.program.functions.len() - 1)
     }
 
-    pub fn add_parameter(
-        &mut self,
-        position: usize,
-        declarator: &ast::Declarator,
-        mut declared: Declared,
-    ) -> VarId {
-        let storage = match (declared.form, &declared.ty) {
-            (Form::Object, Type::Array(..)) => Storage::Array,
-            (Form::Object, _) => Storage::Value,
-            (Form::Pointer, _) if !self.inferred.indexed.contains(&declarator.span) => {
-                Storage::Pointer
-            }
-            _ => {
-                let length = Length::Open(VarId(self.program.variables.len()));
-                declared.ty = Type::Array(Box::new(declared.ty), length);
-                Storage::Array
-            }
-        };
-        let name = declarator.name.as_ref().map(|name| name.text.clone());
-        let name = name.unwrap_or_else(|| format!("argument{}", position + 1));
-        self.add_variable(&name, declarator.span, declared, storage)
-    }
-
     fn check_extern(&mut self, id: FunctionId) -> Checked<()> {
         let function = self.program.function(id);
         let mut params = function.params.iter().map(|param| self.variable(*param));
@@ -205,6 +214,12 @@ impl Checker {
         let pvar = params.find(|param| param.parallel).map(|param| param.span);
         let pvar = pvar.or(function.returns_parallel.then_some(function.span));
         match (&function.body, reference, pvar) {
+            (Body::Defined(_), ..) => Ok(()),
+            _ if function.returns.holds_pointers() => self.refuse(
+                function.span,
+                "an `extern` function cannot return a pointer: the compiler could not tell where it points",
+                "return an index",
+            ),
             (Body::Rust(_), _, Some(span)) => self.refuse(
                 span,
                 "a Rust function takes and returns one processor's values, not pvars",

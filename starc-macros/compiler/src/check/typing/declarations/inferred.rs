@@ -21,41 +21,27 @@ impl Checker {
                 return self.refuse(declarator.span, message, help);
             }
         };
-        let is_call = matches!(source.kind, ast::ExprKind::Call(..));
-        let (pointee, is_constant) = match self.referent(source)? {
-            Referent::Value(value) if is_starred => {
+        let mut value = self.value(source)?;
+        // A collective gives a whole array. Any other stands for its first element's address.
+        if !matches!(source.kind, ast::ExprKind::Call(..)) {
+            value = self.decayed(value)?;
+        }
+        match &mut value.ty {
+            Type::Pointer(pointee) if pointee.ty == Type::Void => {
+                let help = "name the type, as in `int *p = NULL;`";
+                return self.refuse(source.span, "`auto` cannot infer a type from `NULL`", help);
+            }
+            Type::Pointer(pointee) => pointee.constant |= is_starred && specifiers.constant,
+            _ if is_starred => {
                 let wanted = "`auto *` needs an address";
                 return self.refuse_type(&value, wanted, "drop the `*`, or add `&`");
             }
-            Referent::Value(value) => return self.infer_from_value(specifiers, value),
-            // A collective gives a whole array. Any other stands for its first element's address.
-            Referent::Array(value) if is_call => return self.infer_from_value(specifiers, value),
-            Referent::Array(array) => {
-                let is_text = matches!(source.kind, ast::ExprKind::String(_));
-                let first = build::element(array, build::int(0, source.span), source.span);
-                (first, is_text)
-            }
-            Referent::Address(place) | Referent::Pointer(place) => (place, false),
-        };
+            ty => self.complete(ty, value.span)?,
+        }
         let declared = Declared {
-            constant: is_constant
-                || (is_starred && specifiers.constant)
-                || self.read_only(&pointee).is_some(),
-            ..Declared::scalar(pointee.ty).pvar_if(pointee.parallel)
-        };
-        Ok((declared.in_form(Form::Pointer), None))
-    }
-
-    fn infer_from_value(
-        &mut self,
-        specifiers: &Specifiers,
-        value: Expr,
-    ) -> Checked<(Declared, Option<Expr>)> {
-        self.complete(&value.ty, value.span)?;
-        let declared = Declared {
-            constant: specifiers.constant,
+            constant: specifiers.constant && !is_starred,
             ..Declared::scalar(value.ty.clone()).pvar_if(value.parallel)
         };
-        Ok((declared, Some(self.known_value(&value).unwrap_or(value))))
+        Ok((declared, Some(value)))
     }
 }

@@ -90,10 +90,12 @@ impl Checker {
     fn braces(&mut self, ty: &Type, items: &Items, span: Span) -> Checked<Expr> {
         match (ty, items) {
             (_, []) => return Ok(build::zero(ty.clone(), span)),
-            (Type::Number(_), [(designators, only)]) if designators.is_empty() => {
+            (Type::Number(_) | Type::Pointer(_), [(designators, only)])
+                if designators.is_empty() =>
+            {
                 return self.initializer(ty, only);
             }
-            (Type::Number(_), _) => {
+            (Type::Number(_) | Type::Pointer(_), _) => {
                 let message = format!("`{}` takes a single value", self.show(ty, false));
                 return self.refuse(span, message, "remove the braces and all values but one");
             }

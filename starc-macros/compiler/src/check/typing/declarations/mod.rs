@@ -3,6 +3,7 @@
 pub mod functions;
 mod inferred;
 pub mod initializers;
+mod parameters;
 pub mod records;
 mod repeated;
 pub mod types;
@@ -122,7 +123,7 @@ impl Checker {
             (declared.ty, declared.form) = (value.ty.clone(), Form::Object);
             early = Some(Ok(value));
         }
-        self.object(&declared, name.span)?;
+        let declared = self.holding_value(declared, name.span)?;
         let global = matches!(storage, Storage::Global(_));
         let variable = earlier.unwrap_or_else(|| {
             let variable = self.add_variable(&name.text, name.span, declared.clone(), storage);
@@ -168,6 +169,12 @@ impl Checker {
         use Builtin::{ClearErrors, CrcErrors, Frame, LedGet, LedSet, Length};
         use ExprKind::{Assign, Call, Collective, Print, Variable};
         match expr.kind {
+            ExprKind::Pointer(PointerOp::Address, ref place)
+                if (place[0].root()).is_some_and(|it| access::is_global(&self.program, it)) =>
+            {
+                (access::indices(&place[0]).into_iter()).find_map(|it| self.unknown_at_launch(it))
+            }
+            ExprKind::Pointer(PointerOp::Deref(_), _) => Some(expr.span),
             Variable(variable) if !self.notes.hidden.contains(&variable) => Some(expr.span),
             ExprKind::Builtin(ClearErrors | CrcErrors | Frame | LedGet | LedSet | Length(_), _) => {
                 Some(expr.span)

@@ -1,5 +1,6 @@
 //! Structs, unions and enumerations.
 
+use super::types::array;
 use crate::ast::BaseType;
 use crate::check::typing::prelude::*;
 use crate::check::typing::{hints::spelling::nearest, scope::Tag};
@@ -17,6 +18,26 @@ pub struct MemberInfo {
 
 /// A member as declared; an anonymous struct or union has no name.
 type Field<'a> = (Option<&'a Name>, Declared);
+
+/// Adds a record that stands in until its definition: no object can have its type before that.
+fn add_placeholder(records: &mut Vec<Record>, span: Span) -> RecordId {
+    let unused = Member {
+        name: "unused".into(),
+        ty: Type::BOOL,
+        offset: 0,
+    };
+    records.push(Record {
+        name: None,
+        union: false,
+        packed: false,
+        external: None,
+        members: vec![unused],
+        size: 1,
+        align: 1,
+        span,
+    });
+    RecordId(records.len() - 1)
+}
 
 impl Checker {
     pub fn record(&mut self, record: &ast::Record) -> Checked<RecordId> {
@@ -71,25 +92,23 @@ impl Checker {
     /// The record that is first mentioned at `span`, which has the same number in every round.
     fn record_at(&mut self, span: Span) -> RecordId {
         let records = &mut self.inferred.records;
-        *self.inferred.record_ids.entry(span).or_insert_with(|| {
-            // A placeholder until the definition: no object can have this type before that.
-            let unused = Member {
-                name: "unused".into(),
-                ty: Type::BOOL,
-                offset: 0,
-            };
-            records.push(Record {
-                name: None,
-                union: false,
-                packed: false,
-                external: None,
-                members: vec![unused],
-                size: 1,
-                align: 1,
-                span,
-            });
-            RecordId(records.len() - 1)
-        })
+        *(self.inferred.record_ids.entry(span)).or_insert_with(|| add_placeholder(records, span))
+    }
+
+    /// `union { T value; uint8_t bytes[sizeof(T)]; }`
+    pub fn byte_view(&mut self, ty: &Type, span: Span) -> Checked<Type> {
+        let (records, views) = (&mut self.inferred.records, &mut self.inferred.byte_views);
+        let id = *(views.entry(ty.clone())).or_insert_with(|| add_placeholder(records, span));
+        self.inferred.records[id.0].union = true;
+        let bytes = array(Type::Number(Number::U8), self.size(ty));
+        let names = ["value", "bytes"].map(|text| Name {
+            text: text.into(),
+            span,
+        });
+        let fields = names.iter().zip([ty.clone(), bytes]);
+        let fields = fields.map(|(name, ty)| (Some(name), Declared::scalar(ty)));
+        self.lay_out(id, fields.collect(), span)?;
+        Ok(Type::Record(id))
     }
 
     /// A struct of the checker's own, to which members are then appended.
@@ -131,10 +150,18 @@ impl Checker {
             let message = format!("this {} has no members", self.keyword(id));
             return self.refuse(record.span, message, "give it at least one");
         }
-        let info = self.member_info_of(&fields, record.span)?;
-        self.clear_members(id);
         let defined = &mut self.inferred.records[id.0];
         (defined.packed, defined.span) = (record.packed, record.span);
+        self.lay_out(id, fields, record.span)?;
+        if let Some(tag) = &record.tag {
+            self.name_record(id, &tag.text);
+        }
+        self.within_limits(&Type::Record(id), record.span)
+    }
+
+    fn lay_out(&mut self, id: RecordId, fields: Vec<Field<'_>>, span: Span) -> Checked<()> {
+        let info = self.member_info_of(&fields, span)?;
+        self.clear_members(id);
         for (position, (name, declared)) in fields.into_iter().enumerate() {
             let mut name = name.map_or_else(|| format!("anonymous{position}"), Name::to_string);
             while info.paths.get(&name).is_some_and(|it| *it != [position]) {
@@ -143,10 +170,7 @@ impl Checker {
             self.append_member(id, &name, declared.ty);
         }
         self.member_info.insert(id, info);
-        if let Some(tag) = &record.tag {
-            self.name_record(id, &tag.text);
-        }
-        self.within_limits(&Type::Record(id), record.span)
+        Ok(())
     }
 
     fn fields<'a>(&mut self, declaration: &'a ast::Declaration) -> Checked<Vec<Field<'a>>> {
@@ -168,6 +192,11 @@ impl Checker {
         }
         self.each(&declaration.declarators, |this, (declarator, _)| {
             let declared = this.derive(base.clone(), &declarator.derived)?;
+            if declared.form == Form::Pointer || declared.ty.holds_pointers() {
+                let message = "a struct or union cannot hold a pointer: it may be copied to another processor, or to the host";
+                let help = "keep the elements in an array, and link them by index";
+                return this.refuse(declarator.span, message, help);
+            }
             this.object(&declared, declarator.span)?;
             Ok((declarator.name.as_ref(), declared))
         })

@@ -1,6 +1,7 @@
 //! Types as they are written, and as messages show them.
 
 use crate::ast::{BaseType, Derived};
+use crate::check::typing::expressions::pointers::pointer_to;
 use crate::check::typing::prelude::*;
 
 /// The largest object, in bytes on one processor.
@@ -8,9 +9,6 @@ const MAX_SIZE: u64 = 16 << 20;
 
 /// The most arrays and structs inside one another; rustc gives up on types much deeper.
 const MAX_DEPTH: usize = 32;
-
-pub const POINTER_HELP: &str =
-    "pointers exist only as by-reference parameters; use an index, or do this in host Rust";
 
 /// A type with all that a declaration can say about it.
 #[derive(Clone, PartialEq)]
@@ -112,11 +110,9 @@ impl Checker {
                     "write `pvar<{shown}>` once; for several values a processor, declare `pvar<{shown}> a[N]`"
                 ),
             ),
-            Form::Pointer => (
-                format!("a pvar cannot hold the pointer `{shown} *`: processors share no memory"),
-                format!(
-                    "hold an index or an `addr_t` instead; a by-reference parameter is `pvar<{shown}> *p`"
-                ),
+            _ if inner.form == Form::Pointer || inner.ty.holds_pointers() => (
+                "a pvar cannot hold a pointer: processors share no memory".into(),
+                "hold an index or an `addr_t` instead; a pointer to a pvar is `pvar<T> *p`".into(),
             ),
             Form::Unsized => (
                 format!("a pvar cannot hold `{shown}[]`: it has no size"),
@@ -126,7 +122,7 @@ impl Checker {
                 "a pvar cannot hold `void`: it has no size".into(),
                 "name the type that each processor holds, as in `pvar<int>`".into(),
             ),
-            Form::Object => return Ok(inner.pvar_if(true)),
+            _ => return Ok(inner.pvar_if(true)),
         };
         self.refuse(span, message, help)
     }
@@ -147,13 +143,20 @@ impl Checker {
     fn derive_once(&mut self, base: Declared, step: &Derived) -> Checked<Declared> {
         match (step, base.form) {
             (Derived::Function(_, span), _) => {
-                let message = "StarC has no function pointers: such code belongs in host Rust";
+                let message = "StarC has no function pointers: the compiler must know which collectives a call reaches";
                 self.refuse(*span, message, "choose the function with a `switch`")
             }
-            (Derived::Pointer(_), Form::Object) => Ok(base.in_form(Form::Pointer)),
-            (Derived::Pointer(span), _) | (Derived::Array(_, span), Form::Pointer) => {
-                let message = "a pointer cannot be stored: such code belongs in host Rust";
-                self.refuse(*span, message, POINTER_HELP)
+            (Derived::Pointer(_), Form::Object) if !base.ty.holds_pointers() => {
+                Ok(base.in_form(Form::Pointer))
+            }
+            (Derived::Pointer(span), Form::Unsized) => {
+                let message = "a pointer to an array needs the array's length";
+                self.refuse(*span, message, "give it, or point at the first element")
+            }
+            (Derived::Pointer(span), _) => self.refuse_pointer_to_pointer(*span),
+            (Derived::Array(_, span), Form::Pointer) => {
+                let element = self.holding_value(base, *span)?;
+                self.derive_once(element, step)
             }
             (Derived::Array(_, span), Form::Unsized) => {
                 let message = "only the first length of an array may be left out";
@@ -194,7 +197,20 @@ impl Checker {
         }
     }
 
-    /// The type of a variable, member or value, which is neither a pointer nor an open array.
+    /// The type of a variable, result or value. If it is written as a pointer, it holds one.
+    pub fn holding_value(&mut self, declared: Declared, span: Span) -> Checked<Declared> {
+        if declared.form == Form::Pointer && declared.ty != Type::Void {
+            self.object(&declared.clone().in_form(Form::Object), span)?;
+            let ty = pointer_to(declared.ty, declared.parallel, declared.constant);
+            return Ok(Declared::scalar(ty));
+        }
+        if !(declared.form == Form::Object && declared.ty.holds_pointers()) {
+            self.object(&declared, span)?;
+        }
+        Ok(declared)
+    }
+
+    /// The type of data that may travel: it has a length, and no pointers.
     pub fn object(&mut self, declared: &Declared, span: Span) -> Checked<()> {
         match declared.form {
             Form::Object if declared.handle => {
@@ -202,21 +218,19 @@ impl Checker {
                 let help = "to share one between functions, declare it at file scope";
                 self.refuse(span, message, help)
             }
-            Form::Object => self.complete(&declared.ty, span),
+            Form::Object if !declared.ty.holds_pointers() => self.complete(&declared.ty, span),
             Form::Unsized => {
                 let help = "give it one, as in `a[16]`";
                 self.refuse(span, "this array has no length", help)
             }
-            Form::Pointer if declared.ty == Type::Number(Number::U8) => {
-                let message = "`char *` is not allowed here: such code belongs in host Rust";
-                let help = "for text, declare an array: `char s[] = \"…\";`";
+            Form::Pointer if declared.ty == Type::Void => {
+                let message = "StarC has no `void *`: a pointer keeps the type of its variable";
+                let help = "name that type; to see a value's bytes, use `memcpy` or a union";
                 self.refuse(span, message, help)
             }
-            Form::Pointer => {
-                let shown = self.show(&declared.ty, declared.parallel);
-                let message =
-                    format!("`{shown} *` is not allowed here: such code belongs in host Rust");
-                self.refuse(span, message, POINTER_HELP)
+            Form::Pointer | Form::Object => {
+                let message = "only a variable, a parameter or a result can be a pointer: any other value may be copied to where it would point to nothing";
+                self.refuse(span, message, "keep an index instead")
             }
         }
     }
@@ -258,6 +272,10 @@ impl Checker {
 
     /// The declaration of `variable`, were it a pvar or a scalar as `parallel` says.
     pub fn show_variable(&self, variable: &Variable, parallel: bool) -> String {
+        if let Some(pointee) = variable.ty.pointee() {
+            let name = format!("*{}", variable.name);
+            return self.show_declaration(&pointee.ty, parallel || pointee.parallel, &name);
+        }
         let is_pointer = matches!(variable.storage, Storage::Pointer);
         let name = format!("{}{}", if is_pointer { "*" } else { "" }, variable.name);
         self.show_declaration(&variable.ty, parallel, &name)
@@ -269,9 +287,18 @@ impl Checker {
             Type::Number(number) => number_name(*number),
             Type::Vector(number) => format!("{}3", number_name(*number)),
             Type::Record(id) => self.record_name(*id),
+            Type::Pointer(it) => {
+                let qualifier = if it.constant { "const " } else { "" };
+                let name = if matches!(it.ty, Type::Array(..)) {
+                    "(*)"
+                } else {
+                    "*"
+                };
+                qualifier.to_owned() + &self.show_declaration(&it.ty, it.parallel, name)
+            }
             _ => "void".into(),
         };
-        if parallel && *ty != Type::Void {
+        if parallel && *ty != Type::Void && !ty.holds_pointers() {
             text = format!("pvar<{text}>");
         }
         let mut rest = ty;

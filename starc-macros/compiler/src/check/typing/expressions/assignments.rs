@@ -20,7 +20,10 @@ impl Checker {
         value: &ast::Expr,
         span: Span,
     ) -> Checked<Expr> {
-        let destination = self.destination(place, span);
+        // Only a collective's result can be stored in an array parameter as a whole.
+        let is_received = op.is_none()
+            && matches!(&value.kind, ast::ExprKind::Call(name, _) if self.is_builtin(&name.text));
+        let destination = self.destination(place, is_received, span);
         let typed = match (&destination, op, self.short_read(value)) {
             (Ok(it), None, Some((call, row))) if it.order.is_none() => {
                 self.read_same(&call, row, &it.place)
@@ -28,7 +31,10 @@ impl Checker {
             (Err(reported), None, Some(_)) => Err(*reported),
             _ => self.value(value),
         };
-        let (destination, typed) = (destination?, typed?);
+        let (destination, mut typed) = (destination?, typed?);
+        if destination.place.ty.pointee().is_some() {
+            typed = self.decayed(typed)?;
+        }
         self.check_store(&destination.place, &typed, span)?;
         let new = match op {
             Some(op) => self.updated(&destination, op, typed)?,
@@ -40,7 +46,7 @@ impl Checker {
     /// `++` or `--`, before or after `place`.
     pub fn step(&mut self, op: ast::UnaryOp, place: &ast::Expr, span: Span) -> Checked<Expr> {
         use ast::UnaryOp::{PostDecrement, PostIncrement, PreIncrement};
-        let (destination, one) = (self.destination(place, span)?, build::int(1, span));
+        let (destination, one) = (self.destination(place, false, span)?, build::int(1, span));
         self.check_store(&destination.place, &one, span)?;
         let new = match op {
             PreIncrement | PostIncrement => self.updated(&destination, BinaryOp::Add, one)?,
@@ -50,8 +56,15 @@ impl Checker {
         self.store(destination, new, yields_old)
     }
 
-    fn destination(&mut self, expr: &ast::Expr, span: Span) -> Checked<Destination> {
+    /// The name of an array parameter stands for a pointer, unless it `takes_array`.
+    fn destination(
+        &mut self,
+        expr: &ast::Expr,
+        takes_array: bool,
+        span: Span,
+    ) -> Checked<Destination> {
         let (expr, place, order) = match &expr.kind {
+            ast::ExprKind::Name(_) => (expr, self.assigned_name(expr, takes_array)?, None),
             ast::ExprKind::Member(written, name) => match self.expression(written)? {
                 base if matches!(base.ty, Type::Vector(_)) && name.text.len() == 3 => {
                     (&**written, base, Some(self.components(name)?))
@@ -60,9 +73,6 @@ impl Checker {
             },
             _ => (expr, self.expression(expr)?, None),
         };
-        if let Type::Array(_, Length::Open(reference)) = place.ty {
-            return self.not_a_value(&self.variable(reference).name.clone(), expr.span);
-        }
         self.expect_place(expr, &place)?;
         self.expect_writable(&place, span)?;
         let omits = |order: &[Component], index| order.iter().all(|it| it.index != index);
@@ -71,6 +81,21 @@ impl Checker {
             return self.refuse(span, "this swizzle would write one component twice", help);
         }
         Ok(Destination { place, order, span })
+    }
+
+    fn assigned_name(&mut self, name: &ast::Expr, takes_array: bool) -> Checked<Expr> {
+        let place = self.expression(name)?;
+        let is_array = takes_array && matches!(place.ty, Type::Array(_, Length::Fixed(_)));
+        match self.named_variable(name).filter(|_| !is_array) {
+            Some(variable) if access::is_reference(&self.program, variable) => {
+                // The next round accepts this, unless the parameter is a family's.
+                self.needs_pointer(variable);
+                let message = "this parameter cannot point elsewhere";
+                self.refuse(name.span, message, "copy it into a pointer variable")
+            }
+            Some(variable) => Ok(self.mention(variable, name.span)),
+            None => Ok(place),
+        }
     }
 
     /// The new value in a compound assignment.

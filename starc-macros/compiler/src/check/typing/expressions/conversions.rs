@@ -85,9 +85,8 @@ impl Checker {
     pub fn expect_number(&mut self, value: &Expr, what: &str) -> Checked<Number> {
         let help = match &value.ty {
             Type::Number(number) => return Ok(*number),
-            Type::Array(..) => {
-                "pick an element, as in `a[i]`; pointer arithmetic belongs in host Rust"
-            }
+            Type::Array(..) => "pick an element, as in `a[i]`",
+            Type::Pointer(_) => "follow the pointer, as in `*p`",
             Type::Vector(_) => "pick a component, as in `v.x`, or compare it, as in `v == 0`",
             _ => "pick one of its members",
         };
@@ -100,6 +99,11 @@ impl Checker {
         let span = value.span;
         match (&value.ty, ty) {
             (from, to) if from == to => Ok(value),
+            (_, Type::Pointer(_)) => self.convert_to_pointer(value, ty),
+            (Type::Pointer(_), &Type::BOOL) => {
+                let null = build::zero(value.ty.clone(), span);
+                Ok(build::binary(BinaryOp::Ne, value, null, span))
+            }
             (Type::Number(_), Type::Number(number)) => Ok(build::convert(value, *number)),
             (Type::Number(_), Type::Vector(_)) if is_triple(&value) => {
                 let help = format!("write `{}(x, y, z)`", self.show(ty, false));
@@ -110,8 +114,9 @@ impl Checker {
             }
             (from, _) => {
                 let help = match (from, ty) {
-                    (Type::Array(..), Type::Number(_)) => {
-                        "pick an element, as in `a[i]`; pointers belong in host Rust"
+                    (Type::Array(..), Type::Number(_)) => "pick an element, as in `a[i]`",
+                    (Type::Pointer(_), _) => {
+                        "follow the pointer, as in `*p`; it has no numeric address, but `p - a` is its index"
                     }
                     (Type::Vector(_), Type::Number(_)) => "pick a component, as in `v.x`",
                     (Type::Record(_), Type::Number(_)) => "pick one of its members",
@@ -141,6 +146,9 @@ impl Checker {
 
     /// Checks that `value` can be stored at `place` without processors disagreeing about a scalar.
     pub fn check_store(&mut self, place: &Expr, value: &Expr, span: Span) -> Checked<()> {
+        if let (Some(variable), true) = (place.root(), place.ty.holds_pointers()) {
+            return self.check_pointer_store(variable, [place, value], span);
+        }
         let variable = place.root().map(|root| self.variable(root));
         let Some(variable) = variable.filter(|it| !it.parallel) else {
             return Ok(());

@@ -1,15 +1,16 @@
 //! Expressions: dispatch on their kind, and what each context requires of them.
 
+mod arguments;
 pub mod assignments;
 pub mod calls;
 pub mod conversions;
 pub mod operators;
 pub mod places;
+pub mod pointers;
 pub mod vectors;
 
 use super::builtins::{self, constants, groups, library};
 use super::declarations::initializers::string;
-use super::declarations::types::POINTER_HELP;
 use crate::check::typing::prelude::*;
 
 impl Checker {
@@ -32,9 +33,10 @@ impl Checker {
                 .value(base)
                 .and_then(|it| self.swizzle(it, order, span)),
             Unary(Deref, operand) => self.dereference(operand, span),
-            Unary(AddressOf, _) => {
-                let message = "`&` can only pass an argument by reference: other pointers belong in host Rust";
-                self.refuse(span, message, "use the variable itself, or an index")
+            Unary(AddressOf, operand) => {
+                let place = self.expression(operand)?;
+                self.expect_place(operand, &place)?;
+                self.address_of(place, span)
             }
             Unary(op @ (Plus | Negate | Complement), operand) => {
                 self.value(operand).and_then(|it| self.unary(*op, it, span))
@@ -61,7 +63,10 @@ impl Checker {
             SizeofExpr(operand) => self.size_of_value(operand, span),
             SizeofType(name) => {
                 let declared = self.type_name(name)?;
-                self.object(&declared, span)?;
+                let declared = match declared.form {
+                    Form::Pointer => Declared::scalar(pointers::null(span).ty),
+                    _ => self.holding_value(declared, span)?,
+                };
                 Ok(Expr::int(self.size(&declared.ty).into(), Number::U32, span))
             }
         }
@@ -70,8 +75,8 @@ impl Checker {
     /// An expression that may be `void`.
     pub fn effect(&mut self, expr: &ast::Expr) -> Checked<Expr> {
         let expr = self.expression(expr)?;
-        if let (Type::Array(_, Length::Open(_)), Some(root)) = (&expr.ty, expr.root()) {
-            return self.not_a_value(&self.variable(root).name.clone(), expr.span);
+        if let (Type::Array(_, Length::Open(_)), Some(_)) = (&expr.ty, expr.root()) {
+            return self.decayed(expr);
         }
         Ok(self.known_value(&expr).unwrap_or(expr))
     }
@@ -99,7 +104,11 @@ impl Checker {
 
     /// A promoted integer.
     pub fn integer(&mut self, expr: &ast::Expr, what: &str) -> Checked<Expr> {
-        let (value, number) = self.number(expr, what)?;
+        self.value(expr).and_then(|it| self.as_integer(it, what))
+    }
+
+    pub fn as_integer(&mut self, value: Expr, what: &str) -> Checked<Expr> {
+        let number = self.expect_number(&value, what)?;
         if !number.is_integer() {
             let wanted = format!("{what} must be an integer");
             return self.refuse_type(&value, &wanted, "convert it with `(int)`");
@@ -108,8 +117,15 @@ impl Checker {
     }
 
     pub fn condition(&mut self, expr: &ast::Expr) -> Checked<Expr> {
-        let (value, _) = self.number(expr, "a condition")?;
-        Ok(build::convert(value, Number::Bool))
+        let value = self.value(expr)?;
+        // A string counts, as in `assert(n > 0 && "why")`.
+        if matches!(expr.kind, ast::ExprKind::String(_)) {
+            return Ok(build::truth(true, expr.span));
+        }
+        if value.ty.pointee().is_none() {
+            self.expect_number(&value, "a condition")?;
+        }
+        self.convert(value, &Type::BOOL)
     }
 
     pub fn constant_integer(&mut self, expr: &ast::Expr, what: &str) -> Checked<i128> {
@@ -136,8 +152,9 @@ impl Checker {
         let call_it = format!("call it, as in `{name}(…)`");
         match self.lookup(name) {
             Some(&Symbol::Variable(variable)) => match self.variable(variable).storage {
-                Storage::Pointer => self.not_a_value(name, span),
-                _ => Ok(self.mention(variable, span)),
+                Storage::Pointer => self.address_of(self.mention(variable, span), span),
+                _ => (self.as_declared_array(variable, span))
+                    .unwrap_or_else(|| Ok(self.mention(variable, span))),
             },
             Some(Symbol::Constant(value)) => Ok(build::copy_at(value, span)),
             Some(Symbol::Broken) => Err(Reported),
@@ -157,6 +174,7 @@ impl Checker {
             }
             None => match constants::find(name, span) {
                 Some(value) => Ok(value),
+                None if matches!(name, "NULL" | "nullptr") => Ok(pointers::null(span)),
                 None if groups::is_trailing_word(name) => self.refuse_trailing(name, span),
                 None if builtins::exists(name) && library::math(name).is_none() => {
                     let help = format!("{call_it}, or declare a variable of that name");
@@ -168,19 +186,12 @@ impl Checker {
         }
     }
 
-    pub fn not_a_value<T>(&mut self, reference: &str, span: Span) -> Checked<T> {
-        let message = format!(
-            "`{reference}` is a reference, not a value: pointer arithmetic belongs in host Rust"
-        );
-        let help = format!("write `*{reference}`, `{reference}->member` or `{reference}[i]`");
-        self.refuse(span, message, help)
-    }
-
     fn cast(&mut self, name: &ast::TypeName, operand: &ast::Expr, span: Span) -> Checked<Expr> {
         let declared = self.type_name(name)?;
         if declared.form == Form::Pointer {
-            let help = format!("to see a value's bytes, use a union; {POINTER_HELP}");
-            return self.refuse(span, "a cast to a pointer belongs in host Rust", help);
+            let ty = pointers::pointer_to(declared.ty, declared.parallel, declared.constant);
+            let value = self.value(operand)?;
+            return self.cast_to_pointer(value, ty, span);
         }
         if declared.ty == Type::Void {
             return self.effect(operand).map(build::discard);
@@ -209,8 +220,10 @@ impl Checker {
 
     fn size_of_value(&mut self, operand: &ast::Expr, span: Span) -> Checked<Expr> {
         let value = self.expression(operand)?;
-        if let Some(variable) = self.named_variable(operand).map(|it| self.variable(it))
-            && matches!(variable.storage, Storage::Array)
+        if let Some(id) = self.named_variable(operand)
+            && let variable = self.variable(id)
+            && (matches!(variable.storage, Storage::Array)
+                || self.declared_lengths.contains_key(&id))
         {
             let name = &variable.name;
             let message =

@@ -1,5 +1,6 @@
 //! Unary, binary and conditional operators.
 
+use super::pointers::points;
 use crate::check::typing::prelude::*;
 
 impl Checker {
@@ -37,6 +38,9 @@ impl Checker {
 
     pub fn binary(&mut self, op: BinaryOp, left: Expr, right: Expr, span: Span) -> Checked<Expr> {
         use BinaryOp::*;
+        if points(&left) || points(&right) {
+            return self.pointer_operator(op, [left, right], span);
+        }
         let integers = matches!(op, Rem | And | Or | Xor | Shl | Shr);
         let a = self.arithmetic(&left, op.spelling(), integers)?;
         let b = self.arithmetic(&right, op.spelling(), integers)?;
@@ -91,6 +95,9 @@ impl Checker {
                 (then, otherwise) = (build::discard(then), build::discard(otherwise));
             }
             _ if then.ty == otherwise.ty => {}
+            _ if points(&then) || points(&otherwise) => {
+                return self.choose_pointer(condition, [then, otherwise], span);
+            }
             _ => {
                 let (a, b) = (self.show_type_of(&then), self.show_type_of(&otherwise));
                 let help = "give them the same type";

@@ -1,14 +1,13 @@
 //! Elements, members and references: the expressions that name part of a variable.
 
 use crate::ast::UnaryOp;
-use crate::check::typing::declarations::types::POINTER_HELP;
 use crate::check::typing::prelude::*;
 
 /// What an argument refers to.
 pub enum Referent {
     /// `&x`
     Address(Expr),
-    /// A pointer parameter, passed on.
+    /// What a pointer, or a parameter `T *p`, points to.
     Pointer(Expr),
     /// An array, which needs no `&`.
     Array(Expr),
@@ -31,6 +30,14 @@ pub fn bad_index(index: i128, length: Option<u64>) -> Option<(String, String)> {
     }
 }
 
+/// Whether processors may differ about which part of its variable `place` is.
+pub fn address_is_parallel(place: &Expr) -> bool {
+    let mut parts = access::indices(place)
+        .into_iter()
+        .chain(place.via_pointer());
+    parts.any(|part| part.parallel)
+}
+
 impl Checker {
     /// The variable that `expr` is the bare name of.
     pub fn named_variable(&self, expr: &ast::Expr) -> Option<VarId> {
@@ -51,7 +58,8 @@ impl Checker {
 
     fn names_array(&self, expr: &ast::Expr) -> bool {
         let variable = self.named_variable(expr);
-        variable.is_some_and(|it| matches!(self.variable(it).ty, Type::Array(..)))
+        variable
+            .is_some_and(|it| matches!(self.variable(it).ty, Type::Array(..) | Type::Pointer(_)))
     }
 
     fn may_be_array(&self, expr: &ast::Expr) -> bool {
@@ -61,7 +69,7 @@ impl Checker {
             || self.pointer(expr).is_some()
     }
 
-    /// What the next round will make of a pointer parameter that is used as an array.
+    /// The array that starts at what a pointer points to. The next round declares a parameter so.
     pub fn as_open_array(&mut self, pointer: Expr) -> Expr {
         let Some(variable) = pointer.root() else {
             return pointer;
@@ -71,12 +79,16 @@ impl Checker {
         Expr { ty, ..pointer }
     }
 
-    /// An expression in which a pointer parameter stands for an array.
+    /// An expression in which a pointer stands for an array.
     pub fn array_or_value(&mut self, expr: &ast::Expr) -> Checked<Expr> {
-        match self.pointer(expr) {
-            Some(pointer) => Ok(self.as_open_array(self.mention(pointer, expr.span))),
-            None => self.expression(expr),
-        }
+        let first = match self.pointer(expr) {
+            Some(pointer) => self.mention(pointer, expr.span),
+            None => match self.expression(expr)? {
+                pointer if pointer.ty.pointee().is_some() => self.pointed_to(pointer, expr.span)?,
+                value => return Ok(value),
+            },
+        };
+        Ok(self.as_open_array(first))
     }
 
     /// `countof(array)`, which does not evaluate its operand.
@@ -97,12 +109,10 @@ impl Checker {
             Type::Array(_, Length::Fixed(length)) => {
                 Ok(Expr::int(length.into(), Number::I32, span))
             }
-            Type::Array(_, Length::Open(param)) => Ok(build::builtin(
-                Builtin::Length(param),
-                Vec::new(),
-                Type::INT,
-                span,
-            )),
+            Type::Array(_, Length::Open(param)) => Ok(match operand.via_pointer() {
+                Some(pointer) => self.count_from(pointer.clone(), span),
+                None => build::builtin(Builtin::Length(param), Vec::new(), Type::INT, span),
+            }),
             _ => {
                 let help = match operand.parallel {
                     true => "a pvar has `STAR_PROCESSORS` values",
@@ -123,27 +133,40 @@ impl Checker {
             return Ok(Referent::Pointer(self.mention(pointer, expr.span)));
         }
         if let ast::ExprKind::Unary(UnaryOp::AddressOf, place) = &expr.kind {
-            let typed = self.expression(place)?;
-            if !matches!(place.kind, ast::ExprKind::CompoundLiteral(..)) {
-                self.expect_place(place, &typed)?;
-            }
-            return Ok(Referent::Address(typed));
+            return self.addressed(place).map(Referent::Address);
         }
         let value = self.expression(expr)?;
-        Ok(match value.ty {
+        let is_indexed = (self.named_variable(expr))
+            .is_some_and(|it| self.inferred.indexed.contains(&self.variable(it).span));
+        Ok(match &value.ty {
             Type::Array(..) => Referent::Array(value),
+            Type::Pointer(pointee) if pointee.ty != Type::Void => {
+                match self.pointed_to(value, expr.span)? {
+                    first if is_indexed => Referent::Array(self.as_open_array(first)),
+                    place => Referent::Pointer(place),
+                }
+            }
             _ => Referent::Value(value),
         })
+    }
+
+    /// The operand of an `&` in an argument, where it may also be a compound literal.
+    pub fn addressed(&mut self, operand: &ast::Expr) -> Checked<Expr> {
+        let typed = self.expression(operand)?;
+        if !matches!(operand.kind, ast::ExprKind::CompoundLiteral(..)) {
+            self.expect_place(operand, &typed)?;
+        }
+        Ok(typed)
     }
 
     pub fn dereference(&mut self, operand: &ast::Expr, span: Span) -> Checked<Expr> {
         match self.referent(operand)? {
             Referent::Address(place) | Referent::Pointer(place) => Ok(place),
             Referent::Array(array) => Ok(build::element(array, build::int(0, span), span)),
+            Referent::Value(null) if null.ty.pointee().is_some() => self.pointed_to(null, span),
             Referent::Value(value) => {
-                let message = format!("`{}` is not a reference", self.show_type_of(&value));
-                let help = format!("drop the `*`, or write `.` for `->`; {POINTER_HELP}");
-                self.refuse(span, message, help)
+                let message = format!("`{}` is not a pointer", self.show_type_of(&value));
+                self.refuse(span, message, "drop the `*`, or write `.` for `->`")
             }
         }
     }
@@ -161,6 +184,10 @@ impl Checker {
     pub fn element(&mut self, base: Expr, index: Expr, span: Span) -> Checked<Expr> {
         let length = match base.ty {
             Type::Array(_, Length::Fixed(length)) => Some(length),
+            // A pointer may point into the middle of its array.
+            Type::Array(_, Length::Open(_)) if base.is_pointed_array() => {
+                return Ok(build::element(base, index, span));
+            }
             Type::Array(_, Length::Open(_)) => None,
             _ => {
                 let help = match base.ty {
@@ -220,7 +247,9 @@ impl Checker {
     /// The `const` variable or member that `place` lies in.
     pub fn read_only(&self, place: &Expr) -> Option<String> {
         match &place.kind {
-            ExprKind::Variable(id) if self.variable(*id).constant => {
+            ExprKind::Variable(id) | ExprKind::Pointer(PointerOp::Deref(id), _)
+                if self.variable(*id).constant =>
+            {
                 Some(self.variable(*id).name.clone())
             }
             ExprKind::Member(base, position) => match base.ty {

@@ -137,7 +137,9 @@ impl Checker {
                 return;
             }
             let mut body = block.split_off(first);
-            let is_needed = |id| walk::any_expression(&rest, &mut |it| it.root() == Some(id));
+            let addressed = access::addressed(&body);
+            let is_named = |id| walk::any_expression(&rest, &mut |it| it.root() == Some(id));
+            let is_needed = |id| addressed.contains(&id) || is_named(id);
             self.split_declarations(&mut body, &is_needed, block);
             block.push(build::labelled(label, body, stmt.span));
         }

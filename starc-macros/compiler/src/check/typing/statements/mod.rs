@@ -155,8 +155,12 @@ impl Checker {
 
     fn return_statement(&mut self, value: Option<&ast::Expr>, span: Span) -> Checked<StmtKind> {
         self.jump(StmtKind::Return(None), span)?;
-        let typed = value.map(|value| self.effect(value)).transpose()?;
-        let function = &self.program.functions[self.function.ok_or(Reported)?.0];
+        let mut typed = value.map(|value| self.effect(value)).transpose()?;
+        let id = self.function.ok_or(Reported)?;
+        if self.program.function(id).returns.pointee().is_some() {
+            typed = typed.map(|it| self.decayed(it)).transpose()?;
+        }
+        let function = self.program.function(id);
         let (ty, parallel) = (function.returns.clone(), function.returns_parallel);
         let name = &function.name;
         let shown = self.show(&ty, parallel);
