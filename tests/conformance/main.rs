@@ -44,6 +44,7 @@ mod masks;
 mod mixing;
 mod neighbours;
 mod numbers;
+mod pointers;
 mod published;
 mod records;
 mod references;
@@ -72,10 +73,10 @@ macro_rules! conformance {
     ($name:ident, $setups:expr, $run:path) => {
         conformance!(@topics $name, $setups, $run:
             arm_addresses arm_operands arm_steps arm_targets asynchronous automata balanced bins
-            captures combining dialect divergence errors exchange exchange_scans functions global_members
-            groups inactive_arguments indirection kernels large_arrays leds limits masks mixing
-            neighbours numbers published records references routing shapes shifts slices stencils
-            guarded jumps library strips text transfers);
+            captures combining dialect divergence errors exchange exchange_scans functions
+            global_members groups guarded inactive_arguments indirection jumps kernels large_arrays
+            leds library limits masks mixing neighbours numbers pointers published records
+            references routing shapes shifts slices stencils strips text transfers);
     };
     (@topics $name:ident, $setups:expr, $run:path: $($topic:ident)*) => {
         mod $name {

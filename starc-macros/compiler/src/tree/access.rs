@@ -1,7 +1,8 @@
 //! The parts of variables that an expression touches.
 
 use super::{
-    Builtin, Expr, ExprKind, Function, PointerOp, Program, Role, Stmt, StmtKind, Storage, Type, VarId, walk,
+    Builtin, Expr, ExprKind, Function, FunctionId, PointerOp, Program, Role, Stmt, StmtKind,
+    Storage, Type, VarId, walk,
 };
 use std::collections::BTreeSet;
 use std::slice;
@@ -85,6 +86,13 @@ pub fn is_reference(program: &Program, variable: VarId) -> bool {
 /// Whether a function's callers see what it writes to `variable`.
 pub fn is_outside(program: &Program, variable: VarId) -> bool {
     is_global(program, variable) || is_reference(program, variable)
+}
+
+/// Whether a function takes or returns a pointer.
+pub fn has_pointer_signature(program: &Program, id: FunctionId) -> bool {
+    let function = program.function(id);
+    let mut types = function.params.iter().map(|it| &program.variable(*it).ty);
+    function.returns.holds_pointers() || types.any(Type::holds_pointers)
 }
 
 /// The first scalar parameter that is given a pvar, with its argument. Such a call is *lifted*: the

@@ -251,6 +251,9 @@ impl<'a> Uniformity<'a> {
             "the scalar `{name}` is written inside {place}{route}: processors could disagree about it"
         );
         let help = match construct.split {
+            _ if self.notes.addresses.contains(&root) => format!(
+                "declare the pointer `{name}` inside, keep an index in a pvar, or choose with `?:` for a new `auto` pointer"
+            ),
             split if split.is_loop() && matches!(variable.storage, Storage::Local) => {
                 format!("make `{name}` a pvar, or declare it inside the loop or in its `for (…)`")
             }

@@ -50,7 +50,8 @@ struct Analysis<'a> {
 
 pub fn remove(program: &mut Program, notes: &mut Notes, errors: &mut Diagnostics) {
     let functions = (0..program.functions.len()).map(FunctionId);
-    let (templates, others): (Vec<_>, _) = functions.partition(|id| is_template(program, *id));
+    let (templates, others): (Vec<_>, _) =
+        functions.partition(|id| access::has_pointer_signature(program, *id));
     let mut analysis = Analysis {
         program,
         notes,
@@ -74,12 +75,6 @@ pub fn remove(program: &mut Program, notes: &mut Notes, errors: &mut Diagnostics
         analysis.program.functions[id.0].body = Body::Defined(Vec::new());
     }
     analysis.finish(entries, errors);
-}
-
-fn is_template(program: &Program, id: FunctionId) -> bool {
-    let function = program.function(id);
-    let mut types = function.params.iter().map(|it| &program.variable(*it).ty);
-    function.returns.holds_pointers() || types.any(Type::holds_pointers)
 }
 
 fn has_pointers(body: &[Stmt], program: &Program) -> bool {

@@ -68,13 +68,13 @@ impl<'a, 'p> Rewriter<'a, 'p> {
         match &mut stmt.kind {
             StmtKind::Declare(variable, value) => return self.declare(*variable, value.as_mut()),
             StmtKind::Return(Some(value)) => {
-                let mut targets = self.expr(value);
+                let (span, mut targets) = (value.span, self.expr(value));
                 let lasts = |program: &Program, it| access::is_outside(program, it);
                 let message = |name: &str| {
                     format!("this may return a pointer into `{name}`, which ends with the call")
                 };
                 let help = "have the caller pass the variable, or make it `static`";
-                self.expect_lasting(&mut targets, lasts, (value.span, message, help));
+                self.expect_lasting(&mut targets, lasts, (span, message, help));
                 return self.note_result(&targets);
             }
             _ => stmt
@@ -147,7 +147,7 @@ impl<'a, 'p> Rewriter<'a, 'p> {
         }
         let message =
             |local: &str| format!("`{name}` outlives this call, so it cannot point into `{local}`");
-        let help = "make it a local or a parameter, or point it only at file-scope variables";
+        let help = "point it only at file-scope variables, in functions that are `static`, or make it a parameter";
         self.expect_lasting(&mut targets, access::is_global, (span, message, help));
         if (self.analysis.globals.entry(variable).or_default()).include(&targets) {
             (self.analysis.pending).extend(0..self.analysis.instances.len());
@@ -172,7 +172,7 @@ impl<'a, 'p> Rewriter<'a, 'p> {
             ExprKind::Assign { place, .. } if place.via_pointer().is_some() => {
                 (self.store(take(expr)), Targets::default())
             }
-            ExprKind::Call(callee, _) if super::is_template(self.program(), *callee) => {
+            ExprKind::Call(callee, _) if access::has_pointer_signature(self.program(), *callee) => {
                 self.call(take(expr))
             }
             ExprKind::Call(..) | ExprKind::Collective(_) => {

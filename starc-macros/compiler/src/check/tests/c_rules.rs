@@ -51,7 +51,11 @@ fn a_hint_is_no_mere_lookalike() {
 
 #[test]
 fn most_of_the_library_belongs_in_host_rust() {
-    super::refuses_each("", "host Rust", &["@qsort(table);", "t = @remquo(t, t, &s);"]);
+    super::refuses_each(
+        "",
+        "host Rust",
+        &["@qsort(table);", "t = @remquo(t, t, &s);"],
+    );
 }
 
 #[test]

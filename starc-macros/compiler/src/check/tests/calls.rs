@@ -8,7 +8,14 @@ fn a_self_contained_function_runs_on_each_processor() {
     let items = "int g; int pure(int v) { printf(\"%d\", g); led_set(v); return v + g; } \
         int writes(int v) { return g = v; } int via(int v) { return writes(v); } \
         int talks(int v) { return reduce_sum(v); } int refers(int v, int *p) { return *p = v; } extern int twice(int v);";
-    accepts_each(items, &["y = pure(x) + twice(x);", "if (x) y = pure(x);", "refers(x, &y); refers(1, &a[x]);"]);
+    accepts_each(
+        items,
+        &[
+            "y = pure(x) + twice(x);",
+            "if (x) y = pure(x);",
+            "refers(x, &y); refers(1, &a[x]);",
+        ],
+    );
     refuses_as(
         items,
         &[
@@ -16,8 +23,14 @@ fn a_self_contained_function_runs_on_each_processor() {
             ("y = via(@x);", "`via` writes the scalar `g`"),
             ("y = talks(@x);", "`talks` communicates"),
             ("y = refers(@x, &s);", "`refers` writes the scalar `s`"),
-("refers(1, &table@[x]);", "`refers` writes the scalar `table`"),
-("int @k = refers(1, &x);", "each processor has its own value"),
+            (
+                "refers(1, &table@[x]);",
+                "`refers` writes the scalar `table`",
+            ),
+            (
+                "int @k = refers(1, &x);",
+                "each processor has its own value",
+            ),
         ],
     );
 }

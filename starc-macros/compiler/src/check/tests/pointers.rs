@@ -27,7 +27,10 @@ fn each_kind_of_pointer_that_is_missing_has_its_own_reason() {
         ],
     );
     refuses("extern int *@f(int);", "cannot return a pointer");
-    refuses("int main(int n, char *@args[]) { return n; }", "pointers to pointers");
+    refuses(
+        "int main(int n, char *@args[]) { return n; }",
+        "pointers to pointers",
+    );
 }
 
 #[test]
@@ -52,7 +55,10 @@ fn a_pointer_cannot_make_processors_disagree() {
             ("int *p = &s; if (x) *p @= 1;", "the scalar `s` is written"),
             ("int *p = table; if (x) p@++;", "choose with `?:`"),
             ("if (x) @set(table, 1);", "the scalar `table` is written"),
-            ("pvar<int> *p = x ? &x : &y; @send(0, 1, p);", "only some processors"),
+            (
+                "pvar<int> *p = x ? &x : &y; @send(0, 1, p);",
+                "only some processors",
+            ),
         ],
     );
     accepts_each(
@@ -69,11 +75,17 @@ fn a_pointer_cannot_make_processors_disagree() {
 
 #[test]
 fn a_pointer_cannot_outlive_its_variable() {
-    refuses("static int *f() { int k; return @&k; } void g() { f(); }", "ends with the call");
+    refuses("int *f() { int k; return @&k; }", "ends with the call");
     refuses("int *g; void f() { int k; g @= &k; }", "outlives this call");
     refuses("int *g; void f(int *p) { g @= p; }", "outlives this call");
-    refuses_each("", "does not exist here", &["int *p; { int k; p = &k; } s = @*p;"]);
-    accepts("int *g, k; static int *f(int *p) { static int own; g = p; return &own; } void h() { *f(&k) = *g; }");
+    refuses_each(
+        "",
+        "does not exist here",
+        &["int *p; { int k; p = &k; } s = *@p;"],
+    );
+    accepts(
+        "int *g, k; static int *f(int *p) { static int own; g = p; return &own; } void h() { *f(&k) = *g; }",
+    );
 }
 
 #[test]
@@ -83,7 +95,7 @@ fn const_data_is_never_written() {
         &[
             ("int *p = @k;", "`const` too"),
             ("const int *p = table; *p @= 1;", "is `const`"),
-            ("char *p = \"a\"; @*p = 1;", "string literal"),
+            ("char *p = \"a\"; *@p = 1;", "string literal"),
             ("int *p = (int *)k; p@[1] = 1;", "`const` variable"),
             ("memset(@k, 0, 4);", "`const` too"),
         ],

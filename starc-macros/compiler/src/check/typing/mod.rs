@@ -95,6 +95,8 @@ pub(super) struct Checker {
     scopes: Vec<scope::Scope>,
     /// The functions and variables that the program defines at file scope, anywhere.
     defined: HashSet<String>,
+    /// The functions that another one calls.
+    called: HashSet<FunctionId>,
     /// The records that have been defined.
     member_info: HashMap<RecordId, declarations::records::MemberInfo>,
     /// What messages call each record.

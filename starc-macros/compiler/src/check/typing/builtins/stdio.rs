@@ -163,8 +163,7 @@ impl Checker {
         match (conversion.number, value.ty.number()) {
             (None, _) if is_text(&value.ty) => Ok(value),
             (None, _) if pointee == Some(Number::U8) => {
-                let origins = self.origin_spans(&value);
-                self.inferred.indexed.extend(origins);
+                self.note_indexed(&value);
                 Ok(value)
             }
             (Some(wanted), Some(given)) if suits(given, wanted) => {

@@ -69,19 +69,22 @@ impl Checker {
         for it in prototypes {
             self.prototype(&it, signatures.get(&it.function.name.text).copied());
         }
+        let mut entries = Vec::new();
         for ((id, symbols), signature) in definitions {
             let function = signature.function;
             if let FunctionBody::Defined(body) = &function.body {
                 self.function = signature.returns.is_ok().then_some(id);
                 let body = self.statements_with(&function.params, symbols, body);
                 self.program.functions[id.0].body = Body::Defined(body);
-                if let Ok(types) = Result::<Vec<_>, _>::from_iter(signature.params) {
-                    self.add_entry(id, &function.params, &types);
-                }
+                let types = Checked::<Vec<_>>::from_iter(signature.params);
+                entries.extend(types.map(|types| (id, &function.params, types)));
             }
         }
         for header in families {
             let _: Checked<()> = self.define_family(&header);
+        }
+        for (id, params, types) in entries {
+            let _: Checked<()> = self.add_entry(id, params, &types);
         }
     }
 

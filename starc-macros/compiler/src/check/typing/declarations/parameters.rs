@@ -81,46 +81,56 @@ impl Checker {
     }
 
     /// Host code has no pointers. If `id` takes any, a function of the same name takes references
-    /// for it and calls it. If it returns one, host code cannot call it.
-    pub fn add_entry(&mut self, id: FunctionId, written: &[ast::Param], types: &[Declared]) {
-        let function = self.program.function(id);
-        let is_pointer = |param: &VarId| self.variable(*param).ty.holds_pointers();
-        let returns_pointer = function.returns.holds_pointers();
-        if !function.public || !(returns_pointer || function.params.iter().any(is_pointer)) {
-            return;
+    /// for it and calls it. If it returns one, host code cannot call it. A function with pointers
+    /// is checked through its calls, so one that has none gets such a caller too.
+    pub fn add_entry(
+        &mut self,
+        id: FunctionId,
+        written: &[ast::Param],
+        types: &[Declared],
+    ) -> Checked<()> {
+        if !access::has_pointer_signature(&self.program, id) {
+            return Ok(());
+        }
+        let function = &mut self.program.functions[id.0];
+        let public = std::mem::take(&mut function.public) && !function.returns.holds_pointers();
+        if !public && self.called.contains(&id) {
+            return Ok(());
         }
         let (text, span, slices) = (function.name.clone(), function.span, function.slices);
-        let returns = Declared::scalar(function.returns.clone()).pvar_if(function.returns_parallel);
-        self.program.functions[id.0].public = false;
-        if returns_pointer {
-            return;
-        }
+        let returns = match public {
+            true => Declared::scalar(function.returns.clone()).pvar_if(function.returns_parallel),
+            false => Declared::scalar(Type::Void),
+        };
+        let (own_params, gives_value) = (function.params.clone(), returns.ty != Type::Void);
         let params = (written.iter().zip(types).enumerate())
             .map(|(at, (param, ty))| self.add_parameter(at, &param.declarator, ty.clone()));
         let params = Vec::from_iter(params);
-        let name = Name { text, span };
-        let entry = self.add_function(name, params.clone(), returns, Body::Defined(Vec::new()));
+        let entry = self.add_function(
+            Name { text, span },
+            params.clone(),
+            returns,
+            Body::Defined(Vec::new()),
+        );
         self.function = Some(entry);
-        let own_params = self.program.function(id).params.clone();
         let args = self.each(own_params.into_iter().zip(params), |this, (own, param)| {
-            let (mut arg, is_pointer) = (this.mention(param, span), this.is_pointer(own));
-            if is_pointer && matches!(this.variable(param).storage, Storage::Pointer) {
-                arg = this.address_of(arg, span)?;
-            }
-            match is_pointer {
-                true => this.pointer_argument(own, arg),
-                false => Ok(arg),
-            }
-        });
-        let Ok(args) = args else { return };
+            let arg = this.mention(param, span);
+            let pointer = match this.variable(param).storage {
+                _ if !this.is_pointer(own) => return Ok(arg),
+                Storage::Pointer => this.address_of(arg, span)?,
+                _ => arg,
+            };
+            this.pointer_argument(own, pointer)
+        })?;
         let call = self.call_of(id, args, span);
-        let kind = match call.ty {
-            Type::Void => StmtKind::Expr(call),
-            _ => StmtKind::Return(Some(call)),
+        let kind = match gives_value {
+            true => StmtKind::Return(Some(call)),
+            false => StmtKind::Expr(call),
         };
         let entry = &mut self.program.functions[entry.0];
-        (entry.public, entry.slices) = (true, slices);
+        (entry.public, entry.slices) = (public, slices);
         entry.body = Body::Defined(vec![build::stmt(kind, span)]);
+        Ok(())
     }
 
     pub fn is_pointer(&self, variable: VarId) -> bool {

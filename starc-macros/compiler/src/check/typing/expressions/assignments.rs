@@ -105,6 +105,7 @@ impl Checker {
         if let Some(order) = &destination.order {
             old = self.swizzle(old, order, span)?;
         }
+        self.note_indexed(place);
         let new = self.binary(op, old, by, span)?;
         self.convert(new, &place.ty)
     }

@@ -91,6 +91,8 @@ impl Checker {
     /// A call with arguments that suit their parameters.
     pub fn call_of(&mut self, id: FunctionId, args: Vec<Expr>, span: Span) -> Expr {
         self.inferred.sends.note_call(self.function, id);
+        self.called
+            .extend((self.function != Some(id)).then_some(id));
         let function = self.program.function(id);
         let is_lifted = access::lifting(&self.program, function, &args).is_some();
         let (ty, parallel) = (

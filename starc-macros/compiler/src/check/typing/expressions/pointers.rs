@@ -131,7 +131,7 @@ impl Checker {
     }
 
     /// The variables that `pointer` is computed from.
-    pub fn origins(&self, pointer: &Expr) -> Vec<VarId> {
+    fn origins(&self, pointer: &Expr) -> Vec<VarId> {
         match (&pointer.kind, pointer.root()) {
             (ExprKind::Pointer(PointerOp::Address, place), _) => match &place[0].kind {
                 ExprKind::Index(array, _) if array.is_pointed_array() => {
@@ -149,11 +149,17 @@ impl Checker {
     }
 
     /// The declarations of the pointers among those.
-    pub fn origin_spans(&self, pointer: &Expr) -> Vec<Span> {
+    fn origin_spans(&self, pointer: &Expr) -> Vec<Span> {
         let origins = self.origins(pointer).into_iter();
         let variables = origins.map(|origin| self.variable(origin));
         let pointers = variables.filter(|it| it.ty.holds_pointers());
         pointers.map(|it| it.span).collect()
+    }
+
+    /// Notes that `pointer`, if it is one, is used to reach further elements.
+    pub fn note_indexed(&mut self, pointer: &Expr) {
+        let origins = self.origin_spans(pointer);
+        self.inferred.indexed.extend(origins);
     }
 
     /// Notes that the pointer declared at `destination` takes its value from `pointer`.
@@ -277,8 +283,7 @@ impl Checker {
         if op == BinaryOp::Sub {
             count = build::unary(UnaryOp::Negate, count, span);
         }
-        let origins = self.origin_spans(&pointer);
-        self.inferred.indexed.extend(origins);
+        self.note_indexed(&pointer);
         let ty = pointer.ty.clone();
         Ok(operator(PointerOp::Offset, vec![pointer, count], ty, span))
     }

@@ -81,7 +81,13 @@ impl Checker {
         let function_scope = self.scopes.len().min(2) - 1;
         let names = &mut self.scopes[function_scope].names;
         names.entry(name.into()).or_insert(Symbol::Broken);
-        if library::belongs_in_host(name) {
+        if matches!(name, "malloc" | "calloc" | "realloc" | "free" | "alloca") {
+            let message = format!(
+                "StarC has no `{name}`: a processor has no heap, and all its variables have known sizes"
+            );
+            let help = "declare an array of the greatest length, or take one from host Rust as a parameter `T a[]`";
+            return self.refuse(span, message, help);
+        } else if library::belongs_in_host(name) {
             let message = format!("`{name}` is not part of StarC: such code belongs in host Rust");
             let help = "do this in the Rust that launches the kernel, or in a Rust function declared with `extern`";
             return self.refuse(span, message, foreign::advice(kind, name).unwrap_or(help));
