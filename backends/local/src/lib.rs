@@ -3,6 +3,7 @@
 //! [`Local`] gives every processor to one worker. [`Lockstep`] stands in for it when costs are
 //! counted, which needs the links of the real machine.
 
+mod heap;
 mod lockstep;
 mod pool;
 

@@ -42,7 +42,10 @@ impl Pool {
         self.stack.store(stack, Relaxed);
         self.uses_rayon.store(kernel.calls_rust, Relaxed);
         if !kernel.calls_rust {
-            let team = self.team.get_or_init(|| Team::start(threads_wanted()));
+            let team = self.team.get_or_init(|| {
+                crate::heap::keep_freed_pvars();
+                Team::start(threads_wanted())
+            });
             let others = team.as_ref().map_or(0, |team| team.len() - 1);
             self.others.store(others, Relaxed);
             with_stack(stack, launch);
