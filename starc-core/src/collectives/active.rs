@@ -165,6 +165,9 @@ fn zero_words<T: Element>(flags: &[[bool; WORD]], values: &mut [[T; WORD]]) {
         #[inline(always)]
         move || {
             for (values, flags) in values.iter_mut().zip(flags) {
+                if flags.iter().fold(true, |all, flag| all & flag) {
+                    continue;
+                }
                 // Seeing a store of the old value, the compiler would choose masked stores, which
                 // are several times slower on AMD processors.
                 let old = *values;
@@ -178,6 +181,32 @@ fn zero_words<T: Element>(flags: &[[bool; WORD]], values: &mut [[T; WORD]]) {
 }
 
 /// One bit a flag, with the first to visit lowest.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2", inlining))]
+#[inline(always)]
+fn pack(flags: &[bool; WORD], order: Order) -> u64 {
+    use core::arch::x86_64::{_mm_loadu_si128, _mm_movemask_epi8, _mm_slli_epi64};
+    let mut bits = 0;
+    for (index, sixteen) in flags.as_chunks::<16>().0.iter().enumerate() {
+        #[expect(
+            unsafe_code,
+            reason = "LLVM finds this instruction for no portable code"
+        )]
+        // SAFETY: the build's target has SSE2, and the load is of the 16 bytes of `sixteen`.
+        let own = unsafe {
+            _mm_movemask_epi8(_mm_slli_epi64::<7>(_mm_loadu_si128(
+                sixteen.as_ptr().cast(),
+            )))
+        };
+        bits |= u64::from(own as u16) << (16 * index);
+    }
+    match order {
+        Order::Ascending => bits,
+        Order::Descending => bits.reverse_bits(),
+    }
+}
+
+/// The same without that instruction.
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2", inlining)))]
 #[inline(always)]
 fn pack(flags: &[bool; WORD], order: Order) -> u64 {
     // The product has the low bit of each byte in its top byte, in either order.

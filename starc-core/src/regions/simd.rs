@@ -67,6 +67,12 @@ pub(crate) fn copy_near<T: Copy>(from: &[T], to: &mut [T]) {
     }
 }
 
+/// Keeps LLVM from vectorising the loop that calls it, with gathers, in place of the code inside.
+#[inline(always)]
+pub(crate) fn keep_scalar() {
+    core::hint::black_box(());
+}
+
 /// A zero that the optimiser cannot see.
 ///
 /// Where a lane may store the value that it loaded, LLVM chooses a masked store, which on AMD

@@ -7,6 +7,7 @@ use super::Apply;
 use super::columns::{Aligned, Columns, with_columns};
 use super::member::{HEAD, Member, PRESENT};
 use crate::regions::TILE;
+use crate::regions::simd::keep_scalar;
 use crate::{Element, Fault, Mask};
 use core::hint::black_box;
 use core::ops::Range;
@@ -211,8 +212,12 @@ impl<T: Element> Tile<'_, '_, T> {
                 self.flags.as_chunks_mut().0[four] = word.to_le_bytes();
             }
         });
-        self.join_halves::<FLAGGED, 4>(apply)?;
-        self.join_halves::<FLAGGED, 8>(apply)?;
+        if const { is_one_column::<T>() } {
+            self.join_halves::<FLAGGED, 4>(apply)?;
+            self.join_halves::<FLAGGED, 8>(apply)?;
+        } else {
+            self.join_fours::<FLAGGED>(apply)?;
+        }
         self.join_halves::<FLAGGED, 16>(apply)?;
         self.join_halves::<FLAGGED, 32>(apply)?;
         for dim in 0..(TILE / RUN).max(1).ilog2() {
@@ -220,6 +225,35 @@ impl<T: Element> Tile<'_, '_, T> {
             for middle in (half..TILE / RUN).step_by(2 * half) {
                 let total = self.get::<FLAGGED>(run_start(middle - 1) + RUN - 1);
                 self.prepend_to_runs::<FLAGGED>(total, middle..middle + half, apply)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Joins the halves of 4 and of 8 lanes in one loop over 16. For several columns, LLVM leaves a
+    /// shorter loop scalar.
+    #[cfg_attr(inlining, inline(always))]
+    fn join_fours<const FLAGGED: bool>(&mut self, apply: &mut impl Apply<T>) -> Result<(), Fault> {
+        let len = black_box(16).min(16);
+        for subcube in 0..TILE / 16 {
+            keep_scalar();
+            let first = 16 * subcube;
+            let (lower, upper) = (
+                self.get::<FLAGGED>(first + 3),
+                self.get::<FLAGGED>(first + 11),
+            );
+            let half = lower.then(self.get::<FLAGGED>(first + 7), apply)?;
+            let mut lane: u32 = 0;
+            while lane < len {
+                let mut prefix = self.get::<FLAGGED>(first + lane as usize);
+                if lane & 4 != 0 {
+                    prefix = if lane & 8 == 0 { lower } else { upper }.then(prefix, apply)?;
+                }
+                if lane & 8 != 0 {
+                    prefix = half.then(prefix, apply)?;
+                }
+                self.set::<FLAGGED>(first + lane as usize, prefix);
+                lane += 1;
             }
         }
         Ok(())
@@ -296,10 +330,4 @@ fn total_of<T: Element>(
 fn run_start(run: usize) -> usize {
     keep_scalar();
     run * RUN % TILE
-}
-
-/// Keeps LLVM from vectorising the loop that calls it, with gathers, in place of the one inside.
-#[inline(always)]
-fn keep_scalar() {
-    black_box(());
 }
