@@ -6,7 +6,7 @@ pub use core::mem::drop;
 pub use core::result::Result::{Err, Ok};
 pub use starc_core::clib::format::Arg;
 pub use starc_core::clib::math;
-pub use starc_core::collectives::combine::{And, Max, Min, Or, Product, Sum, Xor};
+pub use starc_core::collectives::combine::{And, Each, Max, Min, Or, Product, Sum, Xor};
 pub use starc_core::regions::simd::Vectors;
 pub use starc_core::regions::{GiveUp, Table, strip_width, zip};
 pub use starc_core::values::element::from_bytes;

@@ -20,6 +20,7 @@ mod shapes;
 mod simulators;
 mod stdout;
 mod text;
+mod tight_loops;
 mod transfers;
 
 use starc::{Backend, Machine, MachineBuilder, Timing};

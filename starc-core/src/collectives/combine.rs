@@ -1,6 +1,8 @@
 //! The ways in which reductions, scans and `pact` combine two values.
 
 use crate::clib::math::{max, min};
+use crate::regions::simd::keep_scalar;
+use crate::values::element::unrolled;
 use crate::{Element, Fixed, Vec3};
 
 /// A way to combine two values of type `T`: [`Sum`], [`Product`], [`Min`], [`Max`], [`And`], [`Or`]
@@ -20,6 +22,11 @@ pub trait Combine<T: Element>: sealed::Sealed + 'static {
     /// Whether every order of combining gives the same bits.
     #[doc(hidden)]
     const ANY_ORDER: bool;
+
+    /// Whether one value fills a vector, so that a loop should take one at a time. LLVM would rather
+    /// gather an element from each of several.
+    #[doc(hidden)]
+    const IS_WIDE: bool = false;
 
     /// Combines the value from the lower address with that from the upper one.
     fn combine(lower: T, upper: T) -> T;
@@ -88,6 +95,44 @@ combiners! {
     Or;
     /// Keeps the bits that an odd number of values have.
     Xor;
+}
+
+/// Combines arrays element by element, which makes several reductions in one pass.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Each<Op>(pub Op);
+
+impl<Op: sealed::Sealed> sealed::Sealed for Each<Op> {
+    const ITSELF: Self = Self(Op::ITSELF);
+}
+
+#[doc(hidden)]
+#[diagnostic::do_not_recommend]
+impl<T: Element, Op: Combine<T>, const N: usize> Combine<[T; N]> for Each<Op> {
+    const IDENTITY: [T; N] = [Op::IDENTITY; N];
+    const NEUTRAL: [T; N] = [Op::NEUTRAL; N];
+    const ANY_ORDER: bool = Op::ANY_ORDER;
+    const IS_WIDE: bool = true;
+
+    #[inline(always)]
+    fn combine(mut lower: [T; N], upper: [T; N]) -> [T; N] {
+        unrolled!(index < N => lower[index] = Op::combine(lower[index], upper[index]));
+        lower
+    }
+
+    #[inline(always)]
+    fn fold(mut values: &mut [[T; N]]) -> [T; N] {
+        while values.len() > 1 && values.len().is_multiple_of(4) {
+            let fours = values.len() / 4;
+            for four in 0..fours {
+                keep_scalar();
+                let [a, b, c, d] = values.as_chunks().0[four];
+                values[four] = Self::combine(Self::combine(a, b), Self::combine(c, d));
+            }
+            values = &mut values[..fours];
+        }
+        fold_by_levels::<[T; N], Self>(values)
+    }
 }
 
 macro_rules! exact {
@@ -199,14 +244,19 @@ floats!(f32 by i32, f64 by i64);
 
 #[inline(always)]
 fn fold_pairwise<T: Element, Op: Combine<T>>(values: &mut [T]) -> T {
-    const WIDTH: usize = 8;
-    let mut len = values.len();
-    if crate::collectives::FAST_PATHS && len == 1024 {
+    if crate::collectives::FAST_PATHS && values.len() == 1024 {
         // A whole tile. Between separate arrays of known length, the loops get the widest vectors.
         let totals = fold_fours::<T, Op, 64>(&fold_fours::<T, Op, 256>(values));
         return fold_fours::<T, Op, 1>(&fold_fours::<T, Op, 4>(&fold_fours::<T, Op, 16>(&totals)))
             [0];
     }
+    fold_by_levels::<T, Op>(values)
+}
+
+#[inline(always)]
+fn fold_by_levels<T: Element, Op: Combine<T>>(values: &mut [T]) -> T {
+    const WIDTH: usize = 8;
+    let mut len = values.len();
     while len > 1 {
         let (pairs, mut done) = (len / 2, 0);
         if crate::collectives::FAST_PATHS {

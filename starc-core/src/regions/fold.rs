@@ -7,7 +7,7 @@ use super::{Partials, Per, TILE, Zip};
 use crate::collectives::FAST_PATHS;
 use crate::collectives::active::{SPARE, list_active};
 use crate::collectives::combine::Combine;
-use crate::regions::simd::OpaqueZero;
+use crate::regions::simd::{OpaqueZero, keep_scalar};
 use crate::worker::lane::Lane;
 use crate::worker::processor::Processor;
 use crate::{Element, Fault, Site};
@@ -39,8 +39,9 @@ impl<'w, I: Input> Zip<'w, I> {
         code: impl Term<T, I::Item, O::Item>,
     ) -> Result<Partials<'w, T, Op>, Fault> {
         let mut totals = self.worker.buffer(site, self.worker.tiles())?;
-        let speculates = self.speculates;
+        let (lanes, speculates) = (self.worker.all_lanes(), self.speculates);
         self.each_chunk(
+            lanes,
             (Per::<_, TILE>(&mut totals), outputs),
             #[cfg_attr(inlining, inline(always))]
             move |lane, chunk, mut inputs, (totals, mut outputs)| {
@@ -70,7 +71,9 @@ impl<'w, I: Input> Zip<'w, I> {
         code: impl Term<T, I::Item, ()>,
     ) -> Result<Partials<'w, T, Op>, Fault> {
         let mut totals = self.worker.buffer(site, self.worker.tiles())?;
+        let lanes = self.worker.all_lanes();
         self.each_chunk(
+            lanes,
             Per::<_, TILE>(&mut totals),
             #[cfg_attr(inlining, inline(always))]
             move |lane, chunk, mut inputs, totals| {
@@ -129,6 +132,9 @@ fn fold_all<T: Element, Op: Combine<T>, I: Input, O: Output>(
             OpaqueZero::new(),
             #[inline(always)]
             move |lane, me, inputs, outputs| {
+                if Op::IS_WIDE {
+                    keep_scalar();
+                }
                 let (term, outputs) = code(lane, me, inputs, outputs)?;
                 total.set(Op::combine(total.get(), term.unwrap_or(Op::IDENTITY)));
                 Ok(outputs)
@@ -144,6 +150,9 @@ fn fold_all<T: Element, Op: Combine<T>, I: Input, O: Output>(
         OpaqueZero::new(),
         #[inline(always)]
         move |lane, me, inputs, (_, outputs)| {
+            if Op::IS_WIDE {
+                keep_scalar();
+            }
             let (term, outputs) = code(lane, me, inputs, outputs)?;
             Ok((term.unwrap_or(Op::IDENTITY), outputs))
         },
@@ -192,6 +201,10 @@ fn fold_few<T: Element, Op: Combine<T>, I: Input>(
     let active = list_active(flags, &mut list);
     let tile = inputs.tile(start, width);
     let (mut read, mut total) = (tile.blank(), Op::IDENTITY);
+    // Wide terms are paired as they come, or they would not fit the nearest cache. The identity can
+    // change only the sign of a zero, as that of the inactive lane does in the end.
+    let lanes_per_term = if Op::IS_WIDE { 2 } else { 1 };
+    let terms = &mut terms[..width.div_ceil(lanes_per_term)];
     if !Op::ANY_ORDER {
         terms.fill(Op::IDENTITY);
     }
@@ -202,6 +215,7 @@ fn fold_few<T: Element, Op: Combine<T>, I: Input>(
             .unwrap_or(Op::IDENTITY);
         match Op::ANY_ORDER {
             true => total = Op::combine(total, term),
+            false if Op::IS_WIDE => terms[index / 2] = Op::combine(terms[index / 2], term),
             false => terms[index] = term,
         }
     }

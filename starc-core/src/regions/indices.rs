@@ -1,18 +1,35 @@
 //! Each lane's index on an axis, as the input of a region.
 //!
 //! Decoding an address takes two divisions and a choice of layout, which cost more than most
-//! regions' own work. In row-major order the indices of a run are a few counts or repeats instead.
+//! regions' own work. In row-major order the indices of a run are a few counts or repeats instead,
+//! and those of a run within one row are read from a constant table.
 
 use super::TILE;
-use super::operands::{Input, Split};
+use super::operands::{Input, Split, Tile};
 use super::simd::vectorised;
 use crate::geometry::Axis;
-use crate::values::pvar::PvarRef;
 use crate::worker::Share;
 use crate::{Fault, PvarBuf, Site, Worker};
 
 /// Counts or repeats that are shorter than this are slower than decoding.
 const SHORTEST_RUN: u32 = 32;
+
+/// The steps from a run's first index, if the run counts along the axis and if it stays at one index.
+#[repr(align(64))]
+struct Steps {
+    counting: [i32; TILE],
+    staying: [i32; TILE],
+}
+
+static STEPS: Steps = {
+    let (mut counting, mut lane) = ([0; TILE], 0);
+    while lane < TILE {
+        counting[lane] = lane as i32;
+        lane += 1;
+    }
+    let staying = [0; TILE];
+    Steps { counting, staying }
+};
 
 /// The indices on one axis, with room for a run of them in each chunk of a region.
 pub struct IndexWindows<'w> {
@@ -26,6 +43,13 @@ pub struct Indices<'a> {
     share: &'a Share,
     axis: Axis,
     room: &'a mut [i32],
+}
+
+/// The indices of a run: `first` plus each of `steps`.
+#[derive(Clone, Copy)]
+pub struct IndexRun<'t> {
+    pub(super) first: i32,
+    pub(super) steps: &'t [i32],
 }
 
 impl Worker {
@@ -62,7 +86,7 @@ impl Split for Indices<'_> {
 impl Input for Indices<'_> {
     type Item = i32;
     type Tile<'t>
-        = PvarRef<'t, i32>
+        = IndexRun<'t>
     where
         Self: 't;
 
@@ -72,16 +96,48 @@ impl Input for Indices<'_> {
     }
 
     #[inline(always)]
-    fn tile(&mut self, start: usize, width: usize) -> PvarRef<'_, i32> {
-        let window = &mut self.room[..width];
-        fill(
-            self.share,
-            self.axis,
-            self.share.first() + start as u32,
-            window,
-        );
-        PvarRef::new(window)
+    fn tile(&mut self, start: usize, width: usize) -> IndexRun<'_> {
+        let (share, axis, address) = (self.share, self.axis, self.share.first() + start as u32);
+        let is_regular = cfg!(tiling) && share.shape.is_row_major();
+        let (first, steps) = match is_regular.then(|| regular_run(axis, address)) {
+            Some((first, len)) if len >= width => match axis.stride.get() {
+                1 => (first as i32, &STEPS.counting[..]),
+                _ => (first as i32, &STEPS.staying[..]),
+            },
+            _ => {
+                fill(share, axis, address, &mut self.room[..width]);
+                (0, &*self.room)
+            }
+        };
+        let steps = &steps[..width];
+        IndexRun { first, steps }
     }
+}
+
+impl Tile for IndexRun<'_> {
+    type Item = i32;
+
+    #[inline(always)]
+    fn blank(&self) -> i32 {
+        0
+    }
+
+    #[inline(always)]
+    fn load(&self, lane: usize, index: &mut i32) {
+        *index = self.first.wrapping_add(self.steps[lane]);
+    }
+}
+
+/// In row-major order: the index of `address`, and how many lanes from there on count up from it,
+/// or on an outer axis repeat it.
+#[inline(always)]
+fn regular_run(axis: Axis, address: u32) -> (u32, usize) {
+    let index = axis.index(address);
+    let len = match axis.stride.get() {
+        1 => axis.length.get() - index,
+        stride => stride - axis.stride.remainder(address),
+    };
+    (index, len as usize)
 }
 
 fn fill(share: &Share, axis: Axis, mut address: u32, mut out: &mut [i32]) {
@@ -92,8 +148,7 @@ fn fill(share: &Share, axis: Axis, mut address: u32, mut out: &mut [i32]) {
         #[inline(always)]
         move || {
             while cfg!(tiling) && is_regular && !out.is_empty() {
-                let (index, run) = (axis.index(address), stride - axis.stride.remainder(address));
-                let len = if counts { length - index } else { run } as usize;
+                let (index, len) = regular_run(axis, address);
                 let part;
                 (part, out) = out.split_at_mut(len.min(out.len()));
                 match counts {

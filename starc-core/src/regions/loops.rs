@@ -19,28 +19,25 @@ impl<'w, I: Input> Zip<'w, I> {
         + Copy
         + Sync,
     ) -> Result<(), Fault> {
-        let (selection, speculates) = (self.selection, self.speculates);
-        self.each_chunk(
+        let speculates = self.speculates;
+        self.each_selected(
             outputs,
             #[cfg_attr(inlining, inline(always))]
-            move |lane, mut chunk, mut inputs, mut outputs| {
-                let zero = OpaqueZero::new();
+            move |lane, (), run, inputs, mut outputs| {
                 if const { can_mend::<I, O>() } && speculates {
                     inputs.allow_drafts();
                 }
-                while let Some((part, mut outputs)) = selection.next(&mut chunk, &mut outputs) {
-                    let lanes = (part.start, part.first, part.lanes);
-                    each_run(lane, lanes, &mut inputs, &mut outputs, zero, code)?;
-                }
-                Ok(())
+                let lanes = (run.start, run.first, run.lanes);
+                each_run(lane, lanes, inputs, &mut outputs, OpaqueZero::new(), code)
             },
         )
     }
 
-    /// Runs `work` on each chunk of the lanes, compiled for the widest vectors at hand.
+    /// Runs `work` on each chunk of `lanes`, compiled for the widest vectors at hand.
     #[inline]
     pub(super) fn each_chunk<O: Split>(
         self,
+        lanes: Chunk<'_>,
         outputs: O,
         work: impl Fn(&mut Lane<'_>, Chunk<'_>, I, O) -> Result<(), Fault> + Copy + Sync,
     ) -> Result<(), Fault> {
@@ -56,7 +53,7 @@ impl<'w, I: Input> Zip<'w, I> {
             )
         };
         self.worker
-            .region(self.prints, (self.inputs, outputs), &work)
+            .region(self.prints, lanes, (self.inputs, outputs), &work)
     }
 }
 

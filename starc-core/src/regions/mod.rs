@@ -25,6 +25,7 @@ pub(crate) use forks::Forks;
 pub use indices::{IndexWindows, Indices};
 pub(crate) use operands::for_tuples;
 pub use operands::{ByMut, ByRef, ByValue, Input, Output, Split, Tile, Update, Write};
+pub use selection::Selection;
 pub use stencil::{Stencil, Windows};
 pub use strips::{Gang, GiveUp, LargeStrip, Strip, StripInput, StripOutput, Table, strip_width};
 pub(crate) use tiles::Per;
@@ -48,14 +49,14 @@ const SMALLEST_CHUNK: usize = 8;
 struct Chunk<'s> {
     /// Its first processor.
     first: Processor<'s>,
-    /// Its first lane in the worker: a multiple of [`TILE`].
+    /// Its first lane in the worker: a multiple of [`TILE`], unless a selection has cut it.
     start: usize,
     lanes: usize,
 }
 
 impl<'s> Chunk<'s> {
-    /// The first lane, the first processor and the width of each tile. Only a worker's last tile
-    /// can be narrower than [`TILE`].
+    /// The first lane, the first processor and the width of each tile. Only the last can be
+    /// narrower than [`TILE`].
     #[inline(always)]
     fn tiles(self) -> impl Iterator<Item = (usize, Processor<'s>, usize)> {
         let offsets = (0..self.lanes.div_ceil(TILE)).map(|tile| tile * TILE);
@@ -99,7 +100,13 @@ impl Worker {
     /// The number of chunks that the cores share a region in: a power of two.
     #[inline]
     fn chunks(&self) -> usize {
-        let (most, cores) = (self.tiles() / SMALLEST_CHUNK, self.cores.as_deref());
+        self.chunks_of(self.share.lanes())
+    }
+
+    /// The same for a region of only so many `lanes`.
+    #[inline]
+    fn chunks_of(&self, lanes: usize) -> usize {
+        let (most, cores) = (lanes.div_ceil(TILE) / SMALLEST_CHUNK, self.cores.as_deref());
         match cores
             .filter(|_| cfg!(tiling) && most > 1)
             .map(|cores| cores.count())
@@ -111,22 +118,28 @@ impl Worker {
         }
     }
 
-    /// Runs `work` on every lane, in address order if it `prints`. Of several faults it gives the
+    /// Runs `work` on the lanes of `chunk`, in address order if it `prints`. Of several faults it gives the
     /// lowest processor's.
-    fn region<O: Split>(&self, prints: bool, operands: O, work: Work<'_, O>) -> Result<(), Fault> {
+    fn region<O: Split>(
+        &self,
+        prints: bool,
+        chunk: Chunk<'_>,
+        operands: O,
+        work: Work<'_, O>,
+    ) -> Result<(), Fault> {
         self.begin_step();
-        self.share_lanes(prints, operands, work)
+        self.share_lanes(prints, chunk, operands, work)
     }
 
     /// The same as part of the current step.
     fn share_lanes<O: Split>(
         &self,
         prints: bool,
+        chunk: Chunk<'_>,
         operands: O,
         work: Work<'_, O>,
     ) -> Result<(), Fault> {
-        let chunk = self.all_lanes();
-        if let (chunks @ 2.., false) = (self.chunks(), prints) {
+        if let (chunks @ 2.., false) = (self.chunks_of(chunk.lanes), prints) {
             return sharing::run(self.forks(), chunks, chunk, operands, work);
         }
         let mut lane = self.lane();

@@ -33,12 +33,17 @@ impl Worker {
         outputs: O,
         work: impl Fn(&mut Lane<'_>, Processor<'_>, Range<usize>, O) -> Result<(), Fault> + Copy + Sync,
     ) -> Result<(), Fault> {
-        self.share_lanes(false, outputs, &|lane, chunk: Chunk<'_>, outputs| {
-            let tiles = chunk.start / TILE..(chunk.start + chunk.lanes).div_ceil(TILE);
-            vectorised(
-                #[cfg_attr(inlining, inline(always))]
-                move || work(lane, chunk.first, tiles, outputs),
-            )
-        })
+        self.share_lanes(
+            false,
+            self.all_lanes(),
+            outputs,
+            &|lane, chunk: Chunk<'_>, outputs| {
+                let tiles = chunk.start / TILE..(chunk.start + chunk.lanes).div_ceil(TILE);
+                vectorised(
+                    #[cfg_attr(inlining, inline(always))]
+                    move || work(lane, chunk.first, tiles, outputs),
+                )
+            },
+        )
     }
 }

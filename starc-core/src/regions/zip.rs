@@ -2,10 +2,8 @@
 
 use super::TILE;
 use super::fold::Term;
-use super::loops::each_lane;
 use super::operands::{Input, Output};
 use super::selection::Selection;
-use super::simd::OpaqueZero;
 use crate::collectives::combine::Combine;
 use crate::worker::lane::Lane;
 use crate::worker::processor::Processor;
@@ -37,7 +35,7 @@ pub fn zip<I: Input>(worker: &Worker, inputs: I) -> Zip<'_, I> {
         inputs,
         prints: false,
         speculates: false,
-        selection: Selection::all(worker),
+        selection: worker.selection(),
     }
 }
 
@@ -72,28 +70,6 @@ impl<'w, I: Input> Zip<'w, I> {
         share_unless_inlining!(code(lane, me, inputs, outputs)
             as Fn(&mut Lane<'_>, &Processor, &I::Item, O::Item) -> Result<O::Item, Fault>);
         self.run_lanes(outputs, code)
-    }
-
-    /// Like [`Zip::for_each`], but only for this `processor`, if the worker has it.
-    pub fn for_one<O: Output, F>(
-        mut self,
-        processor: i32,
-        mut outputs: O,
-        code: F,
-    ) -> Result<(), Fault>
-    where
-        F: Fn(&mut Lane<'_>, &Processor, &I::Item, O::Item) -> Result<O::Item, Fault> + Copy + Sync,
-    {
-        self.worker.begin_step();
-        let first = self.worker.me();
-        let lane = processor.cast_unsigned().wrapping_sub(first.address) as usize;
-        if lane >= self.worker.lanes() {
-            return Ok(());
-        }
-        let _before = outputs.take_tile(lane);
-        let own = (&self.inputs.tile(lane, 1), &mut outputs.take_tile(1));
-        let (surroundings, me) = (&mut self.worker.lane(), first.plus(lane));
-        each_lane(surroundings, me, 1, own, OpaqueZero::new(), code)
     }
 
     /// Like [`Zip::for_each`], but each lane also gives a term of a reduction, unless it is

@@ -3,8 +3,8 @@
 use crate::cases::Case;
 use crate::cube::{SITE, mine, my_mask};
 use crate::model;
-use starc_core::collectives::At;
 use starc_core::collectives::groups::Grouped;
+use starc_core::collectives::{At, Function};
 use starc_core::{Element, Fault, PvarBuf};
 
 /// A division of a machine into groups.
@@ -72,6 +72,24 @@ impl Division {
             };
             let at = cx.at(SITE, my_mask(cx, &case.flags));
             Ok(collective(grouped, at).await?.to_vec())
+        })
+    }
+
+    /// One of the [`SCANS`] by `function`.
+    pub fn scan_with<T: Element>(
+        &self,
+        case: &Case,
+        values: &[T],
+        (inclusive, backward): (bool, bool),
+        initial: T,
+        function: impl Function<T>,
+    ) -> Vec<T> {
+        self.run(case, values, async |x, at| {
+            let x = directed(x, backward);
+            match inclusive {
+                true => x.scan_with(at, initial, function).await,
+                false => x.scan_with_exclusive(at, initial, function).await,
+            }
         })
     }
 }

@@ -101,14 +101,8 @@ fn a_kernels_own_function_sees_each_groups_tree() {
         case.check("reduce_with", &actual, &division.expect(&case, total));
 
         for (inclusive, backward) in SCANS {
-            let actual = division.run(&case, &values, async |x, at| match inclusive {
-                true => directed(x, backward).scan_with(at, initial, function).await,
-                false => {
-                    directed(x, backward)
-                        .scan_with_exclusive(at, initial, function)
-                        .await
-                }
-            });
+            let actual =
+                division.scan_with(&case, &values, (inclusive, backward), initial, function);
             let expected = division.expect(&case, |members, pid| {
                 after_initial(division.prefix((members, pid), &values, (inclusive, backward), &f))
             });

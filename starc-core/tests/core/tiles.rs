@@ -105,14 +105,8 @@ fn check_own<T: Random>(seed: u64, f: impl Fn(T, T) -> T + Copy + Sync) {
         });
         case.check("reduce_with", &actual, &expect(Wanted::Total));
         for (inclusive, backward) in SCANS {
-            let actual = division.run(&case, &values, async |x, at| match inclusive {
-                true => directed(x, backward).scan_with(at, initial, function).await,
-                false => {
-                    directed(x, backward)
-                        .scan_with_exclusive(at, initial, function)
-                        .await
-                }
-            });
+            let actual =
+                division.scan_with(&case, &values, (inclusive, backward), initial, function);
             case.check(
                 "scan_with",
                 &actual,
@@ -215,6 +209,41 @@ fn the_fault_is_the_one_that_a_walk_through_the_lanes_meets_first() {
     assert_eq!(run([1_024, 7], false), Err(fault(7)));
     // Seven is a prefix of each segment, but no total in its tree.
     assert_eq!(run([7, 7], true), Ok(vec![8; 20_000]));
+}
+
+#[test]
+fn a_selection_runs_its_lanes_once_and_few_others() {
+    let mut case = Case::with_shape(0, &[4, 9, 1_000], 0);
+    let mut flags = case.flags(1.0);
+    flags[19_000..23_000].fill(false);
+    for (rows, columns) in [
+        (0..9, 300..310),
+        (2..5, 0..1_000),
+        (0..9, 5..5),
+        (8..99, -7..1),
+    ] {
+        let runs = case.cube.run(async |cx| {
+            let mut runs = cx.copy(SITE, mine(cx, &vec![0_u8; flags.len()]))?;
+            let selection = (cx.selection().within(1_500..30_000))
+                .within_indices(1, rows.clone())
+                .within_indices(2, columns.clone())
+                .under(mine(cx, &flags));
+            (zip(cx, ()).only(selection)).for_each(runs.update(), |_, _, (), runs| Ok(runs + 1))?;
+            Ok(runs.to_vec())
+        });
+        let is_selected = |&pid: &i64| {
+            flags[pid as usize]
+                && rows.contains(&(pid / 1_000 % 9))
+                && columns.contains(&(pid % 1_000))
+        };
+        assert!(
+            (1_500..30_000)
+                .filter(is_selected)
+                .all(|pid| runs[pid as usize] == 1)
+        );
+        assert!(runs.iter().all(|runs| *runs <= 1));
+        assert!(runs.iter().filter(|runs| **runs == 1).count() < runs.len() / 3);
+    }
 }
 
 #[test]

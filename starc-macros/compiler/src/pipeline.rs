@@ -69,6 +69,7 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         detach_reductions if optimises;
         remove_unreachable;
         plan_storage;
+        merge_reductions if optimises;
         read_shifts_in_place if optimises;
         load_indices if optimises;
         bound_lanes if optimises;

@@ -2,7 +2,7 @@
 
 use super::{LargeStrip, Strip};
 use crate::Element;
-use crate::regions::indices::Indices;
+use crate::regions::indices::{IndexRun, Indices};
 use crate::regions::operands::{ByRef, ByValue, Input, Output, for_tuples};
 use crate::regions::stencil::{Runs, Windows};
 use crate::values::pvar::PvarRef;
@@ -51,8 +51,12 @@ impl StripInput for Indices<'_> {
     type Strips<const W: usize> = Strip<i32, W>;
 
     #[cfg_attr(inlining, inline(always))]
-    fn load_strips<const W: usize>(tile: &PvarRef<'_, i32>, base: usize) -> Strip<i32, W> {
-        Strip::load(tile.values, base)
+    fn load_strips<const W: usize>(tile: &IndexRun<'_>, base: usize) -> Strip<i32, W> {
+        let mut strip = Strip::load(tile.steps, base);
+        for index in &mut strip.0 {
+            *index = tile.first.wrapping_add(*index);
+        }
+        strip
     }
 }
 

@@ -53,43 +53,40 @@ impl<I: StripInput> Zip<'_, I> {
         + Copy
         + Sync,
     ) -> Result<(), Fault> {
-        let selection = self.selection;
-        self.each_chunk(
+        self.each_selected(
             outputs,
             #[cfg_attr(inlining, inline(always))]
-            move |lane, mut chunk, mut inputs, mut outputs| {
-                let (zero, mut resting) = (OpaqueZero::new(), 0);
-                while let Some((tiles, mut outputs)) = selection.next(&mut chunk, &mut outputs) {
-                    for (start, first, width) in tiles.tiles() {
-                        let tile = inputs.tile(start, width);
-                        for strip in 0..width.div_ceil(W) {
-                            let (base, lanes) = (strip * W, (width - strip * W).min(W));
-                            let (first, mut outputs) = (first.plus(base), outputs.take_tile(lanes));
-                            if resting > 0 {
-                                resting -= 1;
-                            } else if lanes == W {
-                                let gang = &mut Gang {
-                                    lane,
-                                    first,
-                                    zero,
-                                    needed: 0,
-                                    busy: Strip::ZERO,
-                                };
-                                let read = I::load_strips::<W>(&tile, base);
-                                if let Ok(written) = code(gang, &read, outputs.load_strips::<W>()) {
-                                    outputs.store_strips::<W>(written);
-                                    if gang.was_idle() {
-                                        resting = RESTED_STRIPS;
-                                    }
-                                    continue;
+            move |lane, resting: &mut u32, run, inputs, mut outputs| {
+                let zero = OpaqueZero::new();
+                for (start, first, width) in run.tiles() {
+                    let tile = inputs.tile(start, width);
+                    for strip in 0..width.div_ceil(W) {
+                        let (base, lanes) = (strip * W, (width - strip * W).min(W));
+                        let (first, mut outputs) = (first.plus(base), outputs.take_tile(lanes));
+                        if *resting > 0 {
+                            *resting -= 1;
+                        } else if lanes == W {
+                            let gang = &mut Gang {
+                                lane,
+                                first,
+                                zero,
+                                needed: 0,
+                                busy: Strip::ZERO,
+                            };
+                            let read = I::load_strips::<W>(&tile, base);
+                            if let Ok(written) = code(gang, &read, outputs.load_strips::<W>()) {
+                                outputs.store_strips::<W>(written);
+                                if gang.was_idle() {
+                                    *resting = RESTED_STRIPS;
                                 }
+                                continue;
                             }
-                            // A copy, so that no store can seem to change the shape that strips read.
-                            let shape = *first.shape;
-                            let first = Processor::new(first.address, &shape);
-                            let inputs = Skipping(&tile, base);
-                            one_at_a_time(lane, first, lanes, (inputs, outputs), alone)?;
                         }
+                        // A copy, so that no store can seem to change the shape that strips read.
+                        let shape = *first.shape;
+                        let first = Processor::new(first.address, &shape);
+                        let inputs = Skipping(&tile, base);
+                        one_at_a_time(lane, first, lanes, (inputs, outputs), alone)?;
                     }
                 }
                 Ok(())

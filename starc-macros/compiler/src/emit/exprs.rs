@@ -87,7 +87,7 @@ impl Emitter<'_> {
             Operator::Axes => rust!(self, (__me.shape.axes() as i32)),
             Operator::AxisLength => rust!(self, (__me.shape.length(#args) as i32)),
             Operator::AxisIndex => rust!(self, (__me.shape.index(#args, __me.address) as i32)),
-            Operator::SliceLength => rust!(self, (#args.len() as i32)),
+            Operator::SliceLength => rust!(self, (#args.len() as #ty)),
             Operator::OpenLength(param) => {
                 let length = types::length(Length::Open(param));
                 rust!(self, (#length as i32))

@@ -23,10 +23,9 @@ impl Emitter<'_> {
         let site = self.site(region.site);
         let (operands, captures, scope) = self.region_operands(region, &usage);
         let [inputs, outputs] = self.operand_tuples(&operands);
-        // The captures hide the scalars that they are copies of.
-        let only = region.only.as_ref().map(|it| self.expr(it));
-        let only = only.map(|it| rust!(self, let __only = #it;));
-        let captures = rust!(self, #only #captures);
+        // The captures hide the scalars that they are copies of, so the bounds come first.
+        let (selection, only) = self.bounds(&region.bounds).unzip();
+        let captures = rust!(self, #selection #captures);
         let printing = usage.prints.then(|| rust!(self, .printing()));
         let speculating = self
             .may_speculate(region, &usage)
@@ -49,28 +48,26 @@ impl Emitter<'_> {
         let run = match (&region.reduction, strips) {
             (Some(reduction), _) => {
                 let combiner = self.word(&reduction.combiner.type_name());
+                let combiner = match reduction.term.ty {
+                    Type::Array(..) => rust!(self, __rt::Each(__rt::#combiner)),
+                    _ => rust!(self, __rt::#combiner),
+                };
                 match reduction.skipping {
                     Some(Skipping { deciding, rarity }) => {
                         let test =
                             self.mask_test(&region.mask_test(deciding), &operands, references);
-                        rust!(self, fold_active(#site, __rt::#combiner, #rarity, #test, #closure))
+                        rust!(self, fold_active(#site, #combiner, #rarity, #test, #closure))
                     }
-                    None => rust!(self, fold(#site, __rt::#combiner, #outputs, #closure)),
+                    None => rust!(self, fold(#site, #combiner, #outputs, #closure)),
                 }
             }
             (None, Some((width, strips))) => {
                 let width = rust!(self, { __rt::strip_width(#width) });
                 rust!(self, for_each_strip::<#width, _, _, _>(#outputs, #strips, #closure))
             }
-            (None, None) if only.is_some() => rust!(self, for_one(__only, #outputs, #closure)),
             (None, None) => rust!(self, for_each(#outputs, #closure)),
         };
-        let outside = Scope {
-            is_worker: true,
-            ..captured()
-        };
-        let bounds = self.in_scope(outside, |this| this.bounds(&region.bounds));
-        let zip = rust!(self, __rt::zip(__cx, #inputs) #printing #speculating #bounds.#run);
+        let zip = rust!(self, __rt::zip(__cx, #inputs) #printing #speculating #only.#run);
         let mut zip = match region.attempt {
             Some(_) => rust!(self, __rt::tolerate(#zip, false)?),
             None => rust!(self, #zip?),
@@ -124,7 +121,8 @@ impl Emitter<'_> {
         )
     }
 
-    fn bounds(&self, bounds: &[Bound]) -> TokenStream {
+    /// The statement that selects the lanes in `bounds`, and the call that confines a region to them.
+    fn bounds(&self, bounds: &[Bound]) -> Option<(TokenStream, TokenStream)> {
         let narrow = |bound: &Bound| match bound {
             Bound::Indices { axis, start, end } => {
                 let start = start.as_ref().map_or(rust!(self, 0), |it| self.expr(it));
@@ -141,7 +139,9 @@ impl Emitter<'_> {
                 rust!(self, .under(#mask))
             }
         };
-        bounds.iter().map(narrow).collect()
+        let narrowed = bounds.iter().map(narrow);
+        let selection = rust!(self, let __lanes = __cx.selection() #(#narrowed)*;);
+        (!bounds.is_empty()).then(|| (selection, rust!(self, .only(__lanes))))
     }
 
     /// The operands, the bindings of the scalars that the closure captures, and its scope.

@@ -70,7 +70,7 @@ pub enum Operator {
     Axes,
     AxisLength,
     AxisIndex,
-    /// The length of its operand, a whole array of [`Length::Slice`].
+    /// The length of its operand, a whole array of [`Length::Slice`], in any integer type.
     SliceLength,
     /// The [`Length::Open`] of a pvar that is a parameter of the function.
     OpenLength(VarId),
@@ -174,6 +174,12 @@ impl Expr {
 
     pub fn compare(self, op: BinaryOp, other: Self) -> Self {
         Self::apply(Operator::Binary(op), [self, other], Type::BOOL)
+    }
+
+    /// An operation whose result has the type of its operands.
+    pub fn binary(self, op: BinaryOp, other: Self) -> Self {
+        let ty = self.ty.clone();
+        Self::apply(Operator::Binary(op), [self, other], ty)
     }
 
     /// Its value in the type `ty`.

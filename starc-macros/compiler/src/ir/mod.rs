@@ -31,6 +31,7 @@
 //! that the callee writes. Where C passes two parts of one variable, or a part of a pvar, the callee
 //! is given the variable and the indices, and is specialised to the path.
 
+mod counted;
 mod edit;
 mod expr;
 mod print;
@@ -44,6 +45,7 @@ mod validate;
 mod worker;
 
 pub use crate::tree::{BinaryOp, Failure, Length, Number, Record, RustPath, Type, UnaryOp};
+pub use counted::Counted;
 pub use edit::Operand;
 pub use expr::*;
 pub use stmt::*;

@@ -249,7 +249,6 @@ impl Printer<'_> {
             parts.push(format!("in strips of {} {body}", strips.width));
         }
         parts.extend((region.results.iter()).map(|var| format!("finish {}", self.var(*var))));
-        parts.extend((region.only.iter()).map(|it| format!("only on {}", self.expr(it))));
         let buffers = region.buffers.as_ref().map(|it| self.buffers(it));
         let attempt = |it: Attempt| format!("{}attempt ", self.result(Some(it.failed)));
         let head = region.attempt.map_or("region ".into(), attempt);

@@ -187,7 +187,7 @@ impl<Op: Code> Stmt<Op> {
             self.any(&mut |it| matches!(it.kind, StmtKind::Break(to) if to == *label))
         };
         match &self.kind {
-            StmtKind::Do(op) => op.fails(),
+            StmtKind::Do(op) => matches!(op.as_lane_op(), Some(LaneOp::Fail(..))),
             StmtKind::If(_, then, otherwise) => ends(then) && ends(otherwise),
             StmtKind::Loop(label, _) => !is_left(label),
             StmtKind::Block(label, body) => ends(body) && !is_left(label),

@@ -83,9 +83,9 @@ impl Module {
 pub trait Code {
     fn walk(&self, walker: &mut Walker<'_>);
 
-    /// Whether it is an operation that always faults.
-    fn fails(&self) -> bool {
-        false
+    /// Itself if it is an operation of lane code, or that of a scalar one.
+    fn as_lane_op(&self) -> Option<&LaneOp> {
+        None
     }
 }
 
@@ -240,8 +240,8 @@ impl Code for Call<LaneId> {
 }
 
 impl Code for LaneOp {
-    fn fails(&self) -> bool {
-        matches!(self, Self::Fail(..))
+    fn as_lane_op(&self) -> Option<&LaneOp> {
+        Some(self)
     }
 
     fn walk(&self, walker: &mut Walker<'_>) {
@@ -329,14 +329,21 @@ impl Code for Region {
         } else {
             self.lane_code().walk(walker);
         }
-        self.only.as_slice().walk(walker);
+        for bound in &self.bounds {
+            if let Bound::Indices { start, end, .. } = bound {
+                start.iter().chain(end).for_each(|it| it.walk(walker));
+            }
+        }
         walker.result(self.result());
     }
 }
 
 impl Code for WorkerOp {
-    fn fails(&self) -> bool {
-        matches!(self, Self::Scalar(LaneOp::Fail(..)))
+    fn as_lane_op(&self) -> Option<&LaneOp> {
+        match self {
+            Self::Scalar(op) => Some(op),
+            _ => None,
+        }
     }
 
     fn walk(&self, walker: &mut Walker<'_>) {

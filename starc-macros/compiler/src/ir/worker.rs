@@ -1,7 +1,7 @@
 //! The operations of worker code.
 
 use super::{Arg, Block, Call, Expr, LaneId, LaneOp, Module, Place, Site, Stmt, StmtKind, Text};
-use super::{Obstacle, Strips, Var, Vars, WorkerId};
+use super::{BinaryOp, ExprKind, Number, Obstacle, Strips, Type, Var, Vars, WorkerId};
 use crate::collectives::{Combiner, Extent, Grouping, Operation, Param, Role};
 use crate::source::Span;
 use std::collections::BTreeMap;
@@ -41,7 +41,7 @@ pub struct Region {
     pub reduction: Option<Reduction>,
     /// Present if it may not run, or not to its end.
     pub attempt: Option<Attempt>,
-    /// Lanes outside any of these have no effect, and need not run.
+    /// Lanes outside any of these need not run: they have no effect, or none that is read.
     pub bounds: Vec<Bound>,
     /// Which pvars come from and go to memory, once storage is planned. The rest are lane-local.
     pub buffers: Option<Buffers>,
@@ -49,8 +49,6 @@ pub struct Region {
     pub strips: Option<Strips>,
     /// The stores whose values are likely to go to the host as they are.
     pub results: Vars,
-    /// The one processor whose values are read, so that no other need run. It cannot fault.
-    pub only: Option<Expr>,
     /// Why it has no strips, if it would need them to vectorise.
     pub obstacle: Option<(Span, Obstacle)>,
 }
@@ -104,7 +102,7 @@ pub struct Recovery {
 pub struct Reduction {
     pub site: Site,
     pub mask: Var,
-    /// It cannot fault.
+    /// It cannot fault. Arrays combine element by element.
     pub term: Expr,
     pub combiner: Combiner,
     pub result: Var,
@@ -177,6 +175,23 @@ pub enum Inactive {
     Kept,
 }
 
+impl Bound {
+    /// The indices from `limit` plus the first of `distances` to before `limit` plus the second.
+    pub fn around(axis: Option<i32>, limit: &Expr, distances: [Option<i128>; 2]) -> Self {
+        let wide = Type::Number(Number::I64);
+        let [start, end] = distances.map(|distance| {
+            let distance = Expr::constant(ExprKind::Int(distance?), wide.clone());
+            Some(
+                limit
+                    .clone()
+                    .convert(wide.clone())
+                    .binary(BinaryOp::Add, distance),
+            )
+        });
+        Self::Indices { axis, start, end }
+    }
+}
+
 impl WorkerOp {
     pub fn at(self, span: Span) -> Stmt<Self> {
         StmtKind::Do(self).at(span)
@@ -244,7 +259,6 @@ impl Region {
             buffers: None,
             strips: None,
             results: Vars::new(),
-            only: None,
             obstacle: None,
         }
     }

@@ -106,15 +106,5 @@ fn bound(
         (Ge, false) | (Le, true) => [Some(0), None],
         _ => return None,
     };
-    let wide = Type::Number(Number::I64);
-    let [start, end] = distances.map(|distance| {
-        let distance = Expr::constant(ExprKind::Int(distance?), wide.clone());
-        let operands = [limit.clone().convert(wide.clone()), distance];
-        Some(Expr::apply(
-            Operator::Binary(BinaryOp::Add),
-            operands,
-            wide.clone(),
-        ))
-    });
-    Some(Bound::Indices { axis, start, end })
+    Some(Bound::around(axis, limit, distances))
 }

@@ -1,4 +1,4 @@
-//! Runs a region on one processor only, if all that it does is to compute what a `broadcast` from
+//! Bounds a region to one processor, if all that it does is to compute what a `broadcast` from
 //! that processor reads.
 
 use crate::collectives::Operation;
@@ -11,7 +11,8 @@ pub fn narrow_to_senders(module: &mut Module) {
             if let Some(region) = stmt[0].region_mut()
                 && let Some(sender) = sole_reader(module, region, later)
             {
-                (region.only, region.strips, region.obstacle) = (Some(sender), None, None);
+                (region.bounds).push(Bound::around(None, &sender, [Some(0), Some(1)]));
+                (region.strips, region.obstacle) = (None, None);
             }
         }
         block

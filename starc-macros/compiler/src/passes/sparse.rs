@@ -44,6 +44,8 @@ fn skipping(module: &Module, region: &Region) -> Option<Skipping> {
     let saved = Vec::from_iter(saved.map(|var| &module[*var].ty));
     let is_strided = saved.iter().any(|ty| ty.number().is_none());
     let rarity = match rest.faults || makes_calls(&rest) || is_strided || rest.nodes > CHEAP_NODES {
+        // An array of terms takes a lane at a time in any case, and a list spares it a branch.
+        _ if matches!(reduction.term.ty, Type::Array(..)) => 1,
         true => 4,
         false if saved.is_empty() => return None,
         false => 32,

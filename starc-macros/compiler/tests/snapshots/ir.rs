@@ -70,6 +70,8 @@ void g(pvar<int> *x, int n) { if (axis_index(0) == n && 9 / *x > 1 && pid() < 3)
         "int f(int n) { for (;;) { return reduce_sum(n); n++; } }";
     only_what_outlives_a_region_is_stored: plan_storage,
         "void f(pvar<int> *x) { pvar<int> a = *x + 1, b = a * a; *x = rank(b); }";
+    a_loop_reduces_several_elements_at_once: merge_reductions,
+        "void f(pvar<double> p[5], double s[5]) { for (int j = 0; j < 5; j++) s[j] = reduce_sum(p[j]); }";
     shifts_become_views: read_shifts_in_place,
         "void f(pvar<int> *x) { pvar<int> e = news(EAST, *x); *x += e + news(NORTH, e); }";
     a_divergent_loop_becomes_strips: form_strips,
@@ -94,6 +96,8 @@ void f(pvar<uint8_t> a, pvar<uint8_t> *b) { *b = min((W[0] * a + *b) / 3, 255); 
         "void f(const pvar<int> a[20], pvar<int> *x, int n) { for (int k = 0; k < n; k++) *x ^= a[7] * k; }";
     a_loop_along_an_array_polls_in_batches: batch_polls,
         "void f(pvar<int> *x, const int t[], int n) { for (pvar<int> k = pid(); k < n; k++) *x += t[k]; }";
+    a_loop_in_longer_steps_keeps_its_checks: batch_polls,
+        "void f(pvar<int> *x, const int t[], int n) { for (pvar<int> k = pid(); k < n; k += 2) *x += t[k]; }";
     a_region_that_may_spin_yields_first: insert_yields,
         "void f(pvar<int> *n) { while (*n != 1) printf(\"%d\", *n); }";
     a_pvar_is_lent_if_nothing_can_fail_after_its_first_write: update_in_place,
@@ -136,6 +140,24 @@ fn checks_do_not_stop_strips() {
     ] {
         let source = format!("{steps} void f(pvar<int> *x, int axis, const int t[]) {{ {body} }}");
         assert!(changes("form_strips", &source), "{body}");
+    }
+}
+
+#[test]
+fn a_reduction_works_ahead_only_if_no_turn_can_tell() {
+    for (turn, merges) in [
+        ("t += reduce_sum(p[j]);", true),
+        ("t += reduce_sum(p[j] * t);", false),
+        ("t += reduce_sum(9 / p[j]);", false),
+        ("t += reduce_sum(p[j]); p[3] = t;", false),
+        ("t += reduce_sum(p[j] + frame()); barrier();", false),
+        ("t += reduce_sum(p[j]); printf(\"%d\", pid());", false),
+        ("if (j > 1) break; t += reduce_sum(p[j + 2]);", false),
+    ] {
+        let source = format!(
+            "int f(pvar<int> p[4], int t) {{ for (int j = 0; j < 4; j++) {{ {turn} }} return t; }}"
+        );
+        assert_eq!(changes("merge_reductions", &source), merges, "{turn}");
     }
 }
 

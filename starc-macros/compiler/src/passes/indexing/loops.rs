@@ -103,7 +103,7 @@ impl Converter<'_> {
                     }
                     // An endless loop on one lane would hide the fault of a later one.
                     StmtKind::Loop(label, turn) => {
-                        let limit = self.limit(*label, turn)?.as_int();
+                        let limit = self.module.counted(*label, turn)?.limit.as_int();
                         let mut turn = self.lane_code(turn, whole)?;
                         // A check for a stop on each turn would keep the loop from vectorising.
                         if let Some(turns @ 2..=UNCHECKED_TURNS) = limit
@@ -150,36 +150,6 @@ impl Converter<'_> {
             }
         }
         Some(out)
-    }
-
-    /// The fixed limit that each turn first compares an `int` with, and then moves it towards.
-    fn limit(&self, label: Label, turn: &[Stmt<WorkerOp>]) -> Option<Expr> {
-        use BinaryOp::{Add, Ge, Gt, Le, Lt, Sub};
-        let binary = |expr: &Expr| match &expr.kind {
-            ExprKind::Apply(Operator::Binary(op), operands) if operands[0].ty == Type::INT => {
-                Some((*op, operands[0].as_var()?, operands[1].clone()))
-            }
-            _ => None,
-        };
-        if let Some(StmtKind::If(test, then, _)) = turn.first().map(|it| &it.kind)
-            && matches!(then[..], [Stmt { kind: StmtKind::Break(to), .. }] if to == label)
-            && let ExprKind::Apply(Operator::Unary(UnaryOp::Not), operands) = &test.kind
-            && let Some((comparison, counter, limit)) = binary(&operands[0])
-            && let mut writers =
-                (turn.iter()).filter(|it| self.module.usage(*it).writes.contains(&counter))
-            && let (Some(step), None) = (writers.next(), writers.next())
-            && let Some(WorkerOp::Scalar(LaneOp::Assign(_, next))) = step.op()
-            && let Some((direction, stepped, by)) = binary(next)
-        {
-            let is_fixed = self
-                .module
-                .usage(&limit)
-                .commutes_with(&self.module.usage(turn));
-            let is_counted = matches!((comparison, direction), (Lt | Le, Add) | (Gt | Ge, Sub))
-                && (stepped == counter && by.as_int() > Some(0) && is_fixed);
-            return is_counted.then_some(limit);
-        }
-        None
     }
 
     /// `body` with a copy of each of `scalars` for every lane.
