@@ -1,7 +1,7 @@
 //! Putting the constant values of scalars into code, and settling the checks that they decide.
 
 use crate::ir::*;
-use crate::tree::{self, fold};
+use crate::passes::simplify::range::{self, Range};
 use std::collections::BTreeMap;
 
 /// What is known at a point in a run of straight code.
@@ -43,14 +43,37 @@ impl Constants {
         self.last_axis.map(has_axis).into_iter().chain(self.assumed)
     }
 
-    pub fn apply_to_operand(&mut self, module: &Module, operand: Operand<'_>) {
+    pub fn apply_to_op(&mut self, module: &Module, op: &mut WorkerOp) {
+        match op {
+            WorkerOp::Scalar(op) => {
+                for operand in op.operands_mut() {
+                    self.apply_to_operand(module, operand);
+                }
+            }
+            WorkerOp::Region(region) => {
+                for section in &mut region.sections {
+                    self.apply_to_code(module, &mut section.body);
+                }
+            }
+            WorkerOp::Collective(collective) => {
+                for arg in &mut collective.args {
+                    if let Arg::Value(value) = arg {
+                        self.apply(module, value);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn apply_to_operand(&mut self, module: &Module, operand: Operand<'_>) {
         match operand {
             Operand::Value(value) => self.apply(module, value),
             Operand::Place(place) => self.apply_to_place(module, place),
         }
     }
 
-    pub fn apply_to_code(&mut self, module: &Module, code: &mut Block<LaneOp>) {
+    fn apply_to_code(&mut self, module: &Module, code: &mut Block<LaneOp>) {
         for stmt in code {
             for operand in stmt.operands_mut() {
                 self.apply_to_operand(module, operand);
@@ -127,28 +150,20 @@ impl Constants {
     }
 }
 
-/// The value of an operation on integer constants.
+/// The value of an operation on integer constants, unless it is a check that must still be made.
 fn folded(expr: &Expr) -> Option<i128> {
-    use tree::ExprKind::Int;
     let ExprKind::Apply(operator, operands) = &expr.kind else {
         return None;
     };
-    let (first, number) = (operands.first()?, expr.ty.number()?);
-    let (value, from) = (first.as_int()?, first.ty.number()?);
-    let second = || operands[1].as_int();
-    let result = match *operator {
-        Operator::Convert => fold::convert(&Int(value), from, number)?,
-        Operator::Unary(op) => fold::unary(op, &Int(value), from)?,
-        Operator::Binary(op) => fold::binary(op, &Int(value), &Int(second()?), from)?,
-        Operator::Select => Int(operands[if value == 1 { 1 } else { 2 }].as_int()?),
-        Operator::Min => Int(value.min(second()?)),
-        Operator::Max => Int(value.max(second()?)),
-        Operator::Abs if value < 0 => fold::unary(UnaryOp::Negate, &Int(value), from)?,
-        Operator::Abs => Int(value),
-        _ => return None,
-    };
-    match result {
-        Int(value) => Some(value),
+    let (first, number) = (operands.first()?.as_int()?, expr.ty.number()?);
+    let exactly = |it: &Expr| Range::of_type(&it.ty).and(it.as_int()).map(Range::exactly);
+    match operator {
+        Operator::CheckAxis(_) | Operator::CheckDimension(_) => None,
+        Operator::Select => operands[if first == 1 { 1 } else { 2 }].as_int(),
+        _ if number.is_integer() && operands.iter().all(|it| exactly(it).is_some()) => {
+            let ranges = Vec::from_iter(operands.iter().map(exactly));
+            range::of_result(*operator, &ranges, number).as_constant()
+        }
         _ => None,
     }
 }

@@ -10,6 +10,9 @@ use std::collections::BTreeMap;
 const MOST_SHIFTS: usize = 162;
 const MOST_STEPS: usize = 2000;
 
+/// Each function that is called, as it was written.
+pub type Bodies = BTreeMap<WorkerId, Block<WorkerOp>>;
+
 /// A run of statements as straight code.
 #[derive(Default)]
 pub struct Expansion {
@@ -30,7 +33,7 @@ enum Flow {
 /// Expands one statement of a run.
 struct Expander<'e> {
     module: &'e mut Module,
-    bodies: &'e [Block<WorkerOp>],
+    bodies: &'e Bodies,
     constants: Constants,
     out: Block<WorkerOp>,
     steps: usize,
@@ -40,12 +43,7 @@ struct Expander<'e> {
 
 impl Expansion {
     /// Adds `stmt` if it can fuse with a stencil, or holds one.
-    pub fn add(
-        &mut self,
-        module: &mut Module,
-        bodies: &[Block<WorkerOp>],
-        stmt: &Stmt<WorkerOp>,
-    ) -> bool {
+    pub fn add(&mut self, module: &mut Module, bodies: &Bodies, stmt: &Stmt<WorkerOp>) -> bool {
         let is_plain = match &stmt.kind {
             StmtKind::Do(WorkerOp::Scalar(_) | WorkerOp::Region(_)) => true,
             StmtKind::Do(WorkerOp::Collective(it)) if can_fuse(module, it) => true,
@@ -57,18 +55,11 @@ impl Expansion {
         };
         if is_plain {
             let mut stmt = stmt.clone();
-            match &mut stmt.kind {
-                StmtKind::Do(WorkerOp::Scalar(LaneOp::Assign(_, value)))
-                    if !module.usage(&*value).faults =>
-                {
-                    self.constants.apply(module, value);
-                }
-                StmtKind::Do(WorkerOp::Region(region)) => {
-                    for section in &mut region.sections {
-                        self.constants.apply_to_code(module, &mut section.body);
-                    }
-                }
-                _ => {}
+            // A check that is made once is not worth a second version of the run.
+            if let StmtKind::Do(op) = &mut stmt.kind
+                && (matches!(op, WorkerOp::Region(_)) || !module.usage(op).faults)
+            {
+                self.constants.apply_to_op(module, op);
             }
             self.constants.learn(module, &stmt);
             self.out.push(stmt);
@@ -105,12 +96,12 @@ fn can_fuse(module: &Module, collective: &Collective) -> bool {
 }
 
 /// A callee unrolls its own loops, unless their bounds are arguments.
-fn gains_by_inlining(module: &Module, bodies: &[Block<WorkerOp>], call: &Call<WorkerId>) -> bool {
+fn gains_by_inlining(module: &Module, bodies: &Bodies, call: &Call<WorkerId>) -> bool {
     let is_constant = |arg: &Arg| matches!(arg, Arg::Value(value) if value.as_int().is_some());
     let is_loop = |stmt: &Stmt<WorkerOp>| matches!(stmt.kind, StmtKind::Loop(..));
     module[call.function].import.is_none()
         && (call.args.iter().any(is_constant)
-            || !bodies[call.function.0]
+            || !bodies[&call.function]
                 .iter()
                 .any(|stmt| stmt.any(&mut &is_loop)))
 }
@@ -180,32 +171,16 @@ impl Expander<'_> {
     }
 
     fn op(&mut self, mut op: WorkerOp, span: Span) -> Option<()> {
-        let (module, constants) = (&*self.module, &mut self.constants);
-        match &mut op {
-            WorkerOp::Scalar(op) => {
-                let operands = op.operands_mut().into_iter();
-                operands.for_each(|operand| constants.apply_to_operand(module, operand));
-            }
-            WorkerOp::Region(region) => {
-                for section in &mut region.sections {
-                    constants.apply_to_code(module, &mut section.body);
-                }
-                // Fused, the turns would fault and print lane by lane, and not turn by turn.
-                if module.usage(&**region).is_observable() {
-                    return None;
-                }
-            }
-            WorkerOp::Collective(shift) if shift.result.and(shift.shifted()).is_some() => {
-                for arg in &mut shift.args {
-                    if let Arg::Value(value) = arg {
-                        constants.apply(module, value);
-                    }
-                }
-            }
-            _ => return None,
-        }
-        let stmt = op.at(span);
-        constants.learn(module, &stmt);
+        self.constants.apply_to_op(self.module, &mut op);
+        let may_move = match &op {
+            WorkerOp::Scalar(_) => true,
+            // Fused, the turns would fault and print lane by lane, and not turn by turn.
+            WorkerOp::Region(region) => !self.module.usage(&**region).is_observable(),
+            WorkerOp::Collective(shift) => shift.result.and(shift.shifted()).is_some(),
+            _ => false,
+        };
+        let stmt = may_move.then(|| op.at(span))?;
+        self.constants.learn(self.module, &stmt);
         self.out.push(stmt);
         Some(())
     }
@@ -242,7 +217,7 @@ impl Expander<'_> {
             };
             names.insert(param, name);
         }
-        let mut body = self.bodies[call.function.0].clone();
+        let mut body = self.bodies[&call.function].clone();
         for stmt in &mut body {
             stmt.rename(&mut |var| {
                 *names

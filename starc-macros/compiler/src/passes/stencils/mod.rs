@@ -10,29 +10,44 @@ mod expand;
 mod versions;
 
 use crate::ir::*;
-use expand::Expansion;
-use std::collections::BTreeMap;
+use expand::{Bodies, Expansion};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The nodes that one function may gain, which keeps the output linear in the input.
 const GROWTH: u64 = 8000;
 
 pub fn unroll_stencils(module: &mut Module) {
-    // A callee is inlined as it was written.
-    let bodies = Vec::from_iter(module.worker_functions.iter().map(|it| it.body.clone()));
-    module.rewrite(|module, body| {
-        let mut unroller = Unroller {
-            mentions: module.usage(&body[..]).mentions,
-            module,
-            bodies: &bodies,
-            growth: GROWTH,
-        };
-        unroller.block(body)
-    });
+    let functions = module.worker_functions.iter();
+    let usages = Vec::from_iter(functions.map(|it| module.usage(&it.body[..])));
+    let called = BTreeSet::from_iter(usages.iter().flat_map(|it| &it.worker_calls));
+    let bodies = Bodies::from_iter(called.into_iter().map(|&id| (id, module[id].body.clone())));
+    for (index, usage) in usages.into_iter().enumerate() {
+        let body = &mut module[WorkerId(index)].body;
+        if !usage.worker_calls.is_empty() || body.iter().any(|it| it.any(&mut may_gain)) {
+            let body = std::mem::take(body);
+            let mut unroller = Unroller {
+                module,
+                bodies: &bodies,
+                mentions: usage.mentions,
+                growth: GROWTH,
+            };
+            module[WorkerId(index)].body = unroller.block(body);
+        }
+    }
+}
+
+/// Whether `stmt` is a shift, or a region that checks an axis.
+fn may_gain(stmt: &Stmt<WorkerOp>) -> bool {
+    let is_check = |it: &Expr| matches!(it.kind, ExprKind::Apply(Operator::CheckAxis(_), _));
+    let checks = |it: &Stmt<LaneOp>| it.exprs().iter().any(|it| it.any(&mut &is_check));
+    let mut code = (stmt.region().into_iter().flat_map(|it| &it.sections)).flat_map(|it| &it.body);
+    stmt.collective().is_some_and(|it| it.shifted().is_some())
+        || code.any(|it| it.any(&mut &checks))
 }
 
 struct Unroller<'m> {
     module: &'m mut Module,
-    bodies: &'m [Block<WorkerOp>],
+    bodies: &'m Bodies,
     /// How often the whole function names each variable.
     mentions: BTreeMap<Var, usize>,
     growth: u64,
