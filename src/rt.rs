@@ -14,7 +14,7 @@ pub use starc_core::values::pvar::{PvarMut, PvarRef};
 pub use starc_core::worker::control::Exit;
 pub use starc_core::worker::kernel::Needs;
 pub use starc_core::worker::kernel::start::{
-    ArrayIn, ArrayInOut, Entry, PvarIn, PvarInOut, PvarOwn, ScalarIn, ScalarInOut, start,
+    ArrayIn, ArrayInOut, Entry, PvarArg, PvarIn, PvarInOut, ScalarIn, ScalarInOut, start,
 };
 pub use starc_core::worker::kernel::{GetTable, Inputs, Kernel, Running, SourceTable};
 pub use starc_core::worker::lane::{Lane, frame_size};

@@ -41,16 +41,16 @@ impl<'a, T: Element> ShiftedRef<'a, T> {
         let Some(direction) = Direction::from_number(dir) else {
             return Err(call.fault(FaultKind::BadDirection).with(dir.into(), 4));
         };
-        let border = edge.as_ref().map_or(Border::Wrap, Border::Edge);
+        let border = || edge.as_ref().map_or(Border::Wrap, Border::Edge);
         // A stencil on a small machine spends much of its time here, so this case goes first.
-        if is_shift(call.share(), border) && !(direction.is_vertical() && call.has_links()) {
-            return shifted(call, direction, self, border)?.masked(mask);
+        if is_shift(call.share(), border()) && !(direction.is_vertical() && call.has_links()) {
+            return shifted(call, direction, self, border())?.masked(mask);
         }
         #[cfg(shapes)]
         if !call.share().is_full() {
             use super::shift::in_runs;
             let axis = call.share().shape.grid_axis(direction);
-            return in_runs(call, axis, direction.step(), border, self)
+            return in_runs(call, axis, direction.step(), border(), self)
                 .await?
                 .masked(mask);
         }

@@ -80,7 +80,7 @@ pub fn compile(source: &Source, compilation: &mut Compilation) -> Result<Module,
         insert_yields;
         update_in_place if optimises;
         finish_results if optimises;
-        own_arguments if optimises;
+        defer_copies if optimises;
     }
     ir::validate(&module).map_err(|it| report(it, "the last pass", compilation))?;
     Ok(module)

@@ -8,6 +8,7 @@ use crate::regions::for_tuples;
 use crate::values::pvar::PvarRef;
 use crate::{Element, Fault, PvarBuf, Site, Worker};
 use alloc::boxed::Box;
+use core::marker::PhantomData;
 use core::pin::Pin;
 
 /// Calls a kernel's function with the parameters `P`.
@@ -53,13 +54,6 @@ pub struct ScalarIn<'w, T: Element>(Borrowed<'w, T>);
 /// A scalar array of any length that the kernel only reads.
 pub struct ArrayIn<'w, T: Element>(Borrowed<'w, T>);
 
-/// A pvar that the kernel takes by value. It is copied at the first write that keeps any value.
-pub struct PvarOwn<'w, T: Element> {
-    own: PvarBuf<'w, T>,
-    /// It counts against the memory limit to the end, as a [`PvarIn`] does.
-    _original: Borrowed<'w, T>,
-}
-
 /// A pvar that the kernel may write: a copy, unless the host lends its values to be written.
 pub struct PvarInOut<'w, T: Element>(PvarBuf<'w, T>);
 
@@ -69,11 +63,49 @@ pub struct ScalarInOut<'w, T: Element>(PvarBuf<'w, T>);
 /// The same for a scalar array of any length.
 pub struct ArrayInOut<'w, T: Element>(PvarBuf<'w, T>);
 
-impl<T: Element> PvarIn<'_, T> {
+impl<'w, T: Element> PvarIn<'w, T> {
     /// The argument for the kernel's function.
     #[inline]
     pub fn lend(&self) -> PvarRef<'_, T> {
         self.0.view()
+    }
+
+    /// The same for a function that only copies it.
+    #[inline]
+    pub fn pass(&self) -> PvarArg<'w, '_, T> {
+        match self.0 {
+            #[cfg(hosted)]
+            Borrowed::Shared(values) => PvarArg::Lasting(values),
+            _ => PvarArg::new(self.lend()),
+        }
+    }
+}
+
+/// A pvar that a function takes by value.
+#[derive(Clone, Copy)]
+pub enum PvarArg<'w, 'a, T> {
+    /// Values that last for the call.
+    Lent(PvarRef<'a, T>, PhantomData<&'w T>),
+    /// The host's, which last for the launch.
+    #[cfg(hosted)]
+    Lasting(&'w [T]),
+}
+
+impl<'w, 'a, T: Element> PvarArg<'w, 'a, T> {
+    /// The argument from another function.
+    #[inline]
+    pub fn new(values: PvarRef<'a, T>) -> Self {
+        Self::Lent(values, PhantomData)
+    }
+
+    /// A copy. That of the host's values waits for a write that keeps any of them.
+    #[inline(always)]
+    pub fn copy(self, worker: &'w Worker) -> Result<PvarBuf<'w, T>, Fault> {
+        match self {
+            Self::Lent(values, _) => worker.copy(Site::NONE, values),
+            #[cfg(hosted)]
+            Self::Lasting(values) => Borrowed::Shared(values).into_own(worker),
+        }
     }
 }
 
@@ -82,14 +114,6 @@ impl<T: Element> ScalarIn<'_, T> {
     #[inline]
     pub fn lend(&self) -> &T {
         &self.0[0]
-    }
-}
-
-impl<'w, T: Element> PvarOwn<'w, T> {
-    /// The argument for the kernel's function.
-    #[inline]
-    pub fn lend(&mut self) -> PvarBuf<'w, T> {
-        self.own.take()
     }
 }
 
@@ -136,18 +160,6 @@ impl<'w, T: Element> Parameter<'w> for T {
 impl<'w, T: Element> Parameter<'w> for PvarIn<'w, T> {
     fn take(worker: &'w Worker, inputs: Inputs<'w>, index: usize) -> Result<Self, Fault> {
         worker.pvar_input(inputs, index).map(Self)
-    }
-}
-
-impl<'w, T: Element> Parameter<'w> for PvarOwn<'w, T> {
-    fn take(worker: &'w Worker, inputs: Inputs<'w>, index: usize) -> Result<Self, Fault> {
-        let _original = worker.pvar_input(inputs, index)?;
-        let own = match _original {
-            #[cfg(hosted)]
-            Borrowed::Shared(values) => Borrowed::Shared(values).into_own(worker)?,
-            _ => worker.copy(Site::NONE, _original.view())?,
-        };
-        Ok(Self { own, _original })
     }
 }
 

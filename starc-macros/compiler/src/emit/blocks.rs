@@ -59,7 +59,8 @@ impl Emitter<'_> {
             StmtKind::Do(op) => op.emit(self, rest),
             StmtKind::If(test, then, otherwise) => {
                 // rustc would keep the code after each wait, even where no worker can be flat.
-                let hosted = (otherwise.is_empty() && test.tests_flatness())
+                let hosted = stmt
+                    .is_only_for_flat()
                     .then(|| rust!(self, #[cfg(not(target_os = "none"))]));
                 let (test, first) = (self.expr(test), Op::emit_block(then, self));
                 let second = Op::emit_block(otherwise, self);

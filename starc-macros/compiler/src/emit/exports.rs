@@ -92,7 +92,7 @@ impl Emitter<'_> {
             let (name, variable) = (self.name(var), &self.module[var]);
             match variable.parallel && variable.passing() != declared.by_programs {
                 true if variable.passing() == Passing::Value => {
-                    rust!(self, __cx.copy(__rt::Site::NONE, #name)?)
+                    rust!(self, __rt::PvarArg::new(#name))
                 }
                 true => rust!(self, #name.view()),
                 false => rust!(self, #name),
@@ -139,22 +139,23 @@ impl Emitter<'_> {
             let (passing, is_slice) = (self.module[var].passing(), self.module[var].ty.is_slice());
             let holder = match (self.module[var].parallel, passing) {
                 (true, Passing::Mutable) => Some("PvarInOut"),
-                (true, Passing::Shared) => Some("PvarIn"),
-                (true, Passing::Value) => Some("PvarOwn"),
+                (true, _) => Some("PvarIn"),
                 (false, Passing::Mutable) if is_slice => Some("ArrayInOut"),
                 (false, _) if is_slice => Some("ArrayIn"),
                 (false, Passing::Mutable) => Some("ScalarInOut"),
                 (false, Passing::Value) if self.module.is_small(var) => None,
                 (false, _) => Some("ScalarIn"),
             };
-            let lend = holder.map(|_| rust!(self, .lend()));
-            let is_copied = passing == Passing::Value && !self.module[var].parallel;
-            let copy = is_copied.then(|| rust!(self, *));
             types.push(match holder.map(|it| self.word(it)) {
                 Some(holder) => rust!(self, __rt::#holder<'w, #ty>),
                 None => ty,
             });
-            args.push(rust!(self, #copy #name #lend));
+            args.push(match (passing, holder) {
+                (Passing::Value, Some("PvarIn")) => rust!(self, #name.pass()),
+                (Passing::Value, Some(_)) => rust!(self, *#name.lend()),
+                (Passing::Value, None) => rust!(self, *#name),
+                _ => rust!(self, #name.lend()),
+            });
             names.push(rust!(self, #name));
         }
         let mask = rust!(self, __rt::Active::ALL);

@@ -92,12 +92,12 @@ impl Emitter<'_> {
         ) -> __rt::Fallible<#returns>)
     }
 
-    /// A worker takes a pvar as a view, as a buffer that it may replace, or as its own.
+    /// A worker takes a pvar as a view, as a buffer that it may replace, or to copy.
     fn param(&self, var: Var, passing: Passing, is_worker: bool) -> TokenStream {
         let (name, ty) = (self.name(var), self.type_of(var));
         match (passing, is_worker && self.module[var].parallel) {
             (Passing::Mutable, true) => rust!(self, #name: &mut __rt::PvarBuf<'w, #ty>),
-            (Passing::Value, true) => rust!(self, #name: __rt::PvarBuf<'w, #ty>),
+            (Passing::Value, true) => rust!(self, #name: __rt::PvarArg<'w, '_, #ty>),
             (Passing::Shared, true) => rust!(self, #name: __rt::PvarRef<'_, #ty>),
             (Passing::Mutable, false) => rust!(self, #name: &mut #ty),
             (Passing::Shared, false) => rust!(self, #name: &#ty),

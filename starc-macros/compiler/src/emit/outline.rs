@@ -78,12 +78,15 @@ impl Emitter<'_> {
             let borrowed = rust!(self, &#mutable #place);
             let (ty, arg) = match (self.is_buffer(var), self.module[var].passing()) {
                 (true, Passing::Shared) => (rust!(self, __rt::PvarRef<'_, #ty>), self.view(var)),
+                _ if self.is_argument(var) => (rust!(self, __rt::PvarArg<'w, '_, #ty>), place),
                 (true, _) => (rust!(self, &#mutable __rt::PvarBuf<'w, #element>), borrowed),
                 (false, _) => (rust!(self, &#mutable #ty), borrowed),
             };
             params.push(rust!(self, #name: #ty));
             args.push(arg);
-            scope.references.insert(var);
+            scope
+                .references
+                .extend((!self.is_argument(var)).then_some(var));
         }
         let body = self.in_scope(scope, |this| this.nodes(block, nodes));
         let jumps = usage.exits.iter().map(|label| {
@@ -162,6 +165,12 @@ fn inseparable_runs(block: &[Stmt<WorkerOp>], module: &Module) -> Vec<Plan> {
         for inner in stmt.blocks().into_iter().map(|inner| plan(inner, module)) {
             run = run.then(Plan {
                 nodes: Vec::new(),
+                // Firmware lacks this code, and must not be cut up for its sake.
+                weight: if stmt.is_only_for_flat() {
+                    0
+                } else {
+                    inner.weight
+                },
                 ..inner
             });
         }

@@ -101,12 +101,18 @@ impl Emitter<'_> {
         }
     }
 
+    /// Whether `var` is a pvar that the function gets by value, as a `PvarArg`.
+    pub(super) fn is_argument(&self, var: Var) -> bool {
+        self.module[var].parallel && self.module[var].storage == Storage::Param(Passing::Value)
+    }
+
     fn move_pvar(&mut self, moved: Move) -> TokenStream {
         let (source, target) = (self.name(moved.from), self.name(moved.to));
         let value = match moved.inactive {
             Inactive::Kept => return rust!(self, #target.assign(__active.mask(), #source.take());),
             Inactive::Zeroed => rust!(self, #source.take_active(__active.mask())),
             Inactive::Moved if moved.takes => rust!(self, #source.take()),
+            Inactive::Moved if self.is_argument(moved.from) => rust!(self, #source.copy(__cx)?),
             Inactive::Moved => {
                 let source = self.view(moved.from);
                 rust!(self, __cx.copy(__rt::Site::NONE, #source)?)

@@ -134,7 +134,7 @@ pub enum Storage {
 }
 
 /// How a parameter is passed. Worker code passes a pvar only by reference, so one by value comes
-/// from outside the module.
+/// from outside the module, and is only copied from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Passing {
     Value,

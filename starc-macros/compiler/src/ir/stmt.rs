@@ -148,6 +148,11 @@ impl<Op> Stmt<Op> {
         }
     }
 
+    /// Whether it does nothing but on a flat worker.
+    pub fn is_only_for_flat(&self) -> bool {
+        matches!(&self.kind, StmtKind::If(test, _, otherwise) if otherwise.is_empty() && test.tests_flatness())
+    }
+
     /// Whether `test` holds for this statement or any inside it.
     pub fn any(&self, test: &mut impl FnMut(&Self) -> bool) -> bool {
         test(self)

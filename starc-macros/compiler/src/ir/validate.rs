@@ -206,10 +206,8 @@ impl Validator<'_> {
             WorkerOp::Move(moved) => {
                 let (to, from) = (&self.0[moved.to], &self.0[moved.from]);
                 require(to.ty == from.ty, "a move keeps the type")?;
-                let holds = !moved.takes
-                    || from.is_local()
-                    || from.storage == Storage::Param(Passing::Value);
-                require(holds, "only the function's own pvar gives up its buffer")
+                let holds = !moved.takes || from.is_local();
+                require(holds, "only a local gives up its buffer")
             }
             WorkerOp::Free(var) => require(self.0[*var].is_local(), "only a local is freed"),
             WorkerOp::OpenBatch(_)

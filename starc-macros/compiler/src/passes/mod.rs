@@ -25,7 +25,7 @@ mod unreachable;
 mod views;
 mod yields;
 
-pub use arguments::own_arguments;
+pub use arguments::defer_copies;
 pub use bounds::bound_lanes;
 pub use broadcasts::narrow_to_senders;
 pub use bytes::keep_in_bytes;

@@ -57,7 +57,7 @@ pvar<int> f(pvar<int> x, const int w[2]) { pvar<int> s; for (int i = 0; i < 2; i
         "void f(pvar<int> *x, pvar<int> a[16]) { *x = news(EAST, a[3], 0); }";
     an_automaton_runs_on_bytes: keep_in_bytes,
         "void f(pvar<int> *x, int n) { while (n--) *x = *x + news(EAST, *x, 1) == 1; }";
-    a_changed_argument_is_handed_over: own_arguments,
+    the_copy_of_an_argument_is_deferred: defer_copies,
         "pvar<float> f(pvar<float> x, int n) { while (n--) x += news(EAST, x); return x; }";
     indices_are_loaded: load_indices,
         "void f(pvar<int> *x) { *x = grid_row() + axis_index(0) * axis_length(0); }";
