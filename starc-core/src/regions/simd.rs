@@ -67,6 +67,23 @@ pub(crate) fn copy_near<T: Copy>(from: &[T], to: &mut [T]) {
     }
 }
 
+/// Starts to bring `len` values from `start` on into the cache. The address may be any.
+///
+/// The processor does that by itself for a loop that loads as it goes, but not for one that loads
+/// in bursts and computes in between.
+#[inline(always)]
+pub(crate) fn prefetch<T>(_start: *const T, _len: usize) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse", inlining))]
+    for line in 0..(_len * size_of::<T>()).div_ceil(64) {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        #[allow(unsafe_code, unused_unsafe)]
+        // SAFETY: the build's target has the instruction, which reads nothing and cannot fault.
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(_start.cast::<i8>().wrapping_add(64 * line));
+        }
+    }
+}
+
 /// Keeps LLVM from vectorising the loop that calls it, with gathers, in place of the code inside.
 #[inline(always)]
 pub(crate) fn keep_scalar() {

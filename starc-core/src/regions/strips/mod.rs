@@ -15,7 +15,7 @@ pub use table::Table;
 
 use super::loops::each_lane;
 use super::operands::{ByRef, Output, Tile, Update, Write};
-use super::simd::OpaqueZero;
+use super::simd::{OpaqueZero, prefetch};
 use super::zip::share_unless_inlining;
 use crate::values::element::unrolled;
 use crate::values::pvar::PvarRef;
@@ -28,6 +28,9 @@ use crate::{Element, Fault, Site};
 pub const fn strip_width(chosen: usize) -> usize {
     if cfg!(inlining) { chosen } else { 8 }
 }
+
+/// How far ahead of a strip its operands are fetched.
+const LANES_AHEAD: usize = 256;
 
 /// One variable of a strip of `W` lanes. Aligned, because a store across two cache lines stalls the
 /// next load.
@@ -44,6 +47,7 @@ impl<T: Element, const W: usize> Strip<T, W> {
     fn load(values: &[T], base: usize) -> Self {
         let mut strip = Self::ZERO;
         strip.0.copy_from_slice(&values[base..][..W]);
+        prefetch(values.as_ptr().wrapping_add(base + LANES_AHEAD), W);
         strip
     }
 
