@@ -141,7 +141,7 @@ pub(super) fn problem(fault: &Fault) -> String {
         FaultKind::BadDirection => {
             format!("direction {value} is none of NORTH, EAST, SOUTH and WEST")
         }
-        FaultKind::Assertion => "an assertion failed".into(),
+        FaultKind::Assertion => "assertion failed".into(),
         FaultKind::BadCombiner => "the combiner is none that this element type has".into(),
         FaultKind::Recursion => format!("recursion is too deep after {bound} calls"),
         FaultKind::Memory => format!("{value} more bytes would pass the memory limit"),

@@ -82,7 +82,7 @@ starc! {
         }
     second:
         steps += 100;
-        { steps += 5; last: steps *= 2; }
+        if (x < 30) { steps += 5; last: steps *= 2; } else steps = 2 * steps + 10;
         return steps;
     }
 }

@@ -37,6 +37,16 @@ starc! {
         return length(v) + normalize(v).y + clamp(x, -5, 5) + (float)length(fixed3(3, 4, 12));
     }
 
+    pvar<int> around(int at) {
+        pvar<int> near[STAR_DIMENSIONS], sum;
+        int counts[2 * STAR_DIMENSIONS + 1] = {7};
+        nbr_handle_t handles[STAR_DIMENSIONS];
+        for (int d = 0; d < countof(near); d++) nbr_async(d, pid(), &handles[d]);
+        for (int d = 0; d < STAR_DIMENSIONS; d++) near[d] = nbr_wait(handles[d]);
+        for (int d = 0; d < STAR_DIMENSIONS; d++) sum += near[d];
+        return sum + sizeof counts + counts[at];
+    }
+
     #define NDEBUG
     int unchecked(int n) { assert(n++ > undeclared); return n; }
     #line 700
@@ -46,6 +56,9 @@ starc! {
 cases![
     an_assertion_names_the_lowest_active_processor.failing(),
     characters_and_names_print,
+    an_array_may_be_as_long_as_the_dimensions
+        .on_cubes()
+        .failing(),
     bits_are_counted,
     vectors_are_measured,
 ];
@@ -66,6 +79,20 @@ fn characters_and_names_print(m: &mut Machine) -> Result<()> {
     assert_eq!((spell(m)?, line(m)?), (50, 700));
     let expected = format!("spell {}\n", &"ab"[..m.len().min(2)]);
     printed(m, &expected);
+    Ok(())
+}
+
+fn an_array_may_be_as_long_as_the_dimensions(m: &mut Machine) -> Result<()> {
+    let dims = m.dims() as usize;
+    let sum = |p: usize| (0..dims).map(|d| p ^ 1 << d).sum::<usize>();
+    holds(&around(m, 0)?, |p| (sum(p) + 4 * (2 * dims + 1) + 7) as i32);
+    around(m, 2 * dims as i32)?;
+    faults(
+        around(m, 2 * dims as i32 + 1),
+        "out of range",
+        0,
+        "counts[at]",
+    );
     Ok(())
 }
 

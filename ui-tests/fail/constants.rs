@@ -6,7 +6,7 @@ starc::starc! {
     void dimension(pvar<int> x) { x = nbr(-1, x); }
     void direction(pvar<int> x) { x = news(4, x); }
     void division(pvar<int> x) { x = x / 0; x %= 0; }
-    void length() { pvar<int> around[STAR_DIMENSIONS]; }
+    void length() { static pvar<int> around[STAR_DIMENSIONS]; }
     void size() { pvar<double> huge[1 << 24]; }
 }
 

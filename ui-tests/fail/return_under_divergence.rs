@@ -1,15 +1,31 @@
 starc::starc! {
-    pvar<int> in_where(pvar<int> x) { where (x < 0) return -x; return x; }
-    pvar<int> in_if(pvar<int> x) { if (x > 0) { return x * 2; } else { return x; } }
-    pvar<int> in_switch(pvar<int> x) { switch (x) { case 0: return 1; } return x; }
+    int calls;
+    static void count() { calls++; }
 
-    pvar<int> in_a_loop_that_some_have_left(pvar<int> x, int limit) {
-        for (int i = 0;; i++) {
-            if (i == limit) return x;
-            if (x < i) break;
-        }
-        return 0;
+    pvar<int> in_where(pvar<int> x) {
+        where (x < 0) return -x;
+        return news(EAST, x);
     }
+
+    void before_a_write(pvar<int> x, int *done) {
+        if (x > 0) return;
+        *done = 1;
+    }
+
+    void before_a_call_that_writes(pvar<int> x) {
+        switch (x) { case 0: return; }
+        count();
+    }
+
+    pvar<int> before_a_later_turn(pvar<int> x) {
+        for (;;) {
+            x += reduce_max(x);
+            if (x > 100) return x;
+        }
+    }
+
+    int with_a_scalar_result(pvar<int> x) { if (x < 0) return 1; return 0; }
+    void in_an_exchange(pvar<int> x) { exchange { x = nbr(0, x); if (x) return; } }
 }
 
 // rustc has nothing to add about the calls.

@@ -33,6 +33,9 @@ starc::starc! {
             case 1: x = k;
         }
     }
+
+    void reduction_outside_the_where(pvar<int> x) { int s, n = reduce_sum(x); where (x > 0) s = n; }
+    void in_an_inner_where(pvar<int> x) { int s; where (x) { int n = reduce_sum(x); where (x > n) s = n; } }
 }
 
 fn main() {}

@@ -9,8 +9,7 @@ starc! {
         let n = 1;
         if x > 0 { x = 0; }
         x = p.x
-        goto end;
-        end: return x;
+        return x;
     }
 
     int checked_all_the_same(void) { return pid(); }

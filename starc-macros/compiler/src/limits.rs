@@ -15,6 +15,9 @@ pub const INCLUDE_DEPTH: usize = 64;
 /// The text of a program, counting a file each time that it is included.
 pub const SOURCE_BYTES: usize = 4 << 20;
 
+/// The dimensions that a machine may have.
+pub const DIMENSIONS: i128 = 30;
+
 /// The axes that a machine may have.
 pub const AXES: usize = 8;
 

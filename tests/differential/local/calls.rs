@@ -56,7 +56,7 @@ impl Generator {
     }
 
     pub fn procedure_call(&mut self) -> Option<()> {
-        let most = match self.divergence {
+        let most = match self.divergence + usize::from(self.parted) {
             1.. if self.kind == Kind::Uniform => Kind::Procedure,
             _ => self.kind,
         };

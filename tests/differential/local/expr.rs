@@ -109,7 +109,24 @@ impl Generator {
             21 => {
                 // Leaves, because C's version is a macro that declares names.
                 let (a, b) = (self.simple(parallel), self.simple(parallel));
-                Text::primary(format!("{}({a}, {b})", self.dice.pick(&["min", "max"])))
+                Text::primary(match self.dice.pick(&["min", "max", "clamp"]) {
+                    "clamp" => format!("clamp({a}, {b}, {})", self.simple(parallel)),
+                    name => format!("{name}({a}, {b})"),
+                })
+            }
+            22 => {
+                let count = self
+                    .dice
+                    .pick(&["clz", "ctz", "popcount", "parity", "ffs", "clrsb"]);
+                let name = match self.dice.below(4) {
+                    0 => format!("bswap{}", self.dice.pick(&[16, 32, 64])),
+                    1 => count.into(),
+                    _ => format!("{count}ll"),
+                };
+                // C leaves the zeros of zero undefined.
+                operand(self)
+                    .with("|", 64)
+                    .inside(&format!("__builtin_{name}"))
             }
             _ => self.integer_leaf(parallel),
         }

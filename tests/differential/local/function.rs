@@ -27,6 +27,9 @@ impl Generator {
             Type::Record(_) => None,
             _ => Some(this.real_literal()),
         });
+        if storage.is_empty() && self.dice.percent(40) {
+            self.line(format!("{}{declared};", self.dice.pick(&["", "extern "])));
+        }
         match self.dice.percent(80) {
             true => self.line(format!("{storage}{declared} = {value};")),
             false => self.line(format!("{storage}{declared};")),
@@ -103,6 +106,9 @@ impl Generator {
                 Type::Array(element, _) if param.open => {
                     element.declare(param.parallel, &format!("{name}[]"))
                 }
+                Type::Array(element, len @ 3..) => {
+                    element.declare(param.parallel, &format!("{name}[static {len}]"))
+                }
                 ty => ty.declare(param.parallel, &name),
             }
         });
@@ -128,7 +134,10 @@ impl Generator {
             for callee in self.functions.clone() {
                 self.call_with_new_arguments(&callee);
             }
+        } else {
+            self.line("h += sizeof __func__;");
         }
+        self.parting();
         if function.kind == Kind::Lifted {
             self.recursion(function);
         }

@@ -6,6 +6,7 @@
 mod calls;
 mod expr;
 mod function;
+mod jumps;
 mod scope;
 mod stmt;
 mod types;

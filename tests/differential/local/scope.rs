@@ -1,5 +1,6 @@
 //! What the generator may name and write at the point that it has reached.
 
+use super::jumps::Label;
 use super::types::Type;
 use crate::choice::Dice;
 
@@ -65,6 +66,9 @@ pub struct Generator {
     pub uses_globals: bool,
     pub divergence: usize,
     pub exits: Vec<Exit>,
+    pub labels: Vec<Label>,
+    /// Some processors may have returned, so no scalar of the caller's may change.
+    pub parted: bool,
     pub indent: usize,
     /// The statements that the current function may still have.
     pub budget: usize,
@@ -86,6 +90,8 @@ impl Generator {
             uses_globals: true,
             divergence: 0,
             exits: Vec::new(),
+            labels: Vec::new(),
+            parted: false,
             indent: 0,
             budget: 0,
             spare: None,
@@ -127,7 +133,8 @@ impl Generator {
             (true, true) => Kind::Procedure,
             (true, false) => Kind::Uniform,
         };
-        let agreed = variable.parallel || variable.divergence == self.divergence;
+        let is_missed = self.parted && (variable.global || variable.is_reference());
+        let agreed = variable.parallel || (variable.divergence == self.divergence && !is_missed);
         variable.writable && agreed && self.kind >= least
     }
 

@@ -49,14 +49,18 @@ impl Generator {
     }
 
     fn statement(&mut self) {
-        match self.dice.below(if self.indent < DEEPEST { 24 } else { 14 }) {
+        match self.dice.below(if self.indent < DEEPEST { 26 } else { 14 }) {
+            0 if self.dice.percent(60) => self.inferred(),
             0..=2 => self.declaration(),
             3..=4 if self.procedure_call().is_some() => {}
             3..=10 => self.with_spare(Self::assignment),
+            11 | 12 if self.early_return().is_some() => {}
+            12 | 13 if self.goto().is_some() => {}
             11..=13 => self.jump(),
             14..=17 => self.branch(),
             18..=21 => self.repetition(),
-            _ => self.switch(),
+            22 | 23 => self.switch(),
+            _ => self.labelled(),
         }
     }
 
@@ -80,6 +84,15 @@ impl Generator {
         });
         self.line(format!("{qualifier}{declared} = {value};"));
         self.variables.push(variable);
+    }
+
+    /// An `auto` variable, whose size and value show its type. An assertion has the effect.
+    fn inferred(&mut self) {
+        let (name, parallel) = (self.fresh("a"), self.parallel(70));
+        let value = self.number(parallel, 2).argument();
+        self.line(format!("auto {name} = {value};"));
+        self.line(format!("static_assert(sizeof {name} <= 8, \"a number\");"));
+        self.line(format!("assert((h += sizeof {name} + bits({name})) | 1);"));
     }
 
     /// `value` must give one for a number, and may for a record.

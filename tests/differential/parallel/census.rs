@@ -8,7 +8,7 @@ use std::slice::from_ref;
 const HUNDREDS: usize = 5;
 
 /// How many constructs [`Walk`] can tell apart.
-const CONSTRUCTS: usize = 61;
+const CONSTRUCTS: usize = 63;
 
 const PLACES: [&str; 6] = ["all", "where", "balanced", "exchange", "async", "called"];
 
@@ -50,6 +50,8 @@ impl Walk<'_> {
             Stmt::Switch { value, cases, .. } => (Some(value), "all", &cases[..]),
             Stmt::Exchange(body) => (None, "exchange", from_ref(body)),
             Stmt::ExchangeAsync(body) => (None, "async", from_ref(body)),
+            Stmt::Labelled(_, body) => (None, "all", from_ref(body)),
+            Stmt::Goto(_) => return self.count("goto"),
             Stmt::Break | Stmt::Continue | Stmt::ExchangeWait => return,
         };
         expr.into_iter().for_each(|expr| self.expr(expr));
@@ -63,6 +65,7 @@ impl Walk<'_> {
                 self.reached.push(function);
                 self.block("called", &self.program.functions[function].body);
             }
+            Op::ChooseMasked => self.count("fetch in an arm"),
             Op::Geometry(name) => self.count(name),
             Op::Count if expr.operands[0].ty.is_open() => self.count("countof, open"),
             Op::Count => self.count("countof, fixed"),

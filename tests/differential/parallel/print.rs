@@ -108,7 +108,9 @@ impl Expr {
             (Op::Cast, [value]) => format!("({ty}){value}"),
             (Op::Binary(op @ ("min" | "max")), both) => self.narrowed(call(op, both)),
             (Op::Binary(op), [a, b]) => self.narrowed(format!("{a} {op} {b}")),
-            (Op::Choose, [test, a, b]) => self.narrowed(format!("{test} ? {a} : {b}")),
+            (Op::Choose | Op::ChooseMasked, [test, a, b]) => {
+                self.narrowed(format!("{test} ? {a} : {b}"))
+            }
             (Op::Assign(op), [place, value]) => {
                 format!("{} {}= {}", place.bare(), op.unwrap_or(""), value.bare())
             }
@@ -135,7 +137,7 @@ impl Display for Expr {
         let is_loose = match self.op {
             Op::Variable(var) => is_pointer(var),
             Op::Binary(op) => !["min", "max"].contains(&op),
-            op => matches!(op, Op::Choose | Op::Assign(_)),
+            op => matches!(op, Op::Choose | Op::ChooseMasked | Op::Assign(_)),
         };
         match is_loose {
             true => write!(f, "({})", self.bare()),
@@ -241,6 +243,8 @@ impl Display for Stmt {
             }
             Self::Break => write!(f, "break;"),
             Self::Continue => write!(f, "continue;"),
+            Self::Labelled(label, body) => write!(f, "{}\nend{label}: ;", braced(body)),
+            Self::Goto(label) => write!(f, "goto end{label};"),
             Self::Return(value) => write!(f, "return {};", value.bare()),
             Self::Exchange(body) => write!(f, "exchange {}", braced(body)),
             Self::ExchangeAsync(body) => write!(f, "exchange_async {}", braced(body)),

@@ -33,9 +33,10 @@ fn blocks(stmt: &mut Stmt) -> &mut [Block] {
     match stmt {
         Stmt::Branch(_, _, arms) => arms,
         Stmt::Switch { cases, .. } => cases,
-        Stmt::Loop { body, .. } | Stmt::Exchange(body) | Stmt::ExchangeAsync(body) => {
-            std::slice::from_mut(body)
-        }
+        Stmt::Loop { body, .. }
+        | Stmt::Exchange(body)
+        | Stmt::ExchangeAsync(body)
+        | Stmt::Labelled(_, body) => std::slice::from_mut(body),
         _ => &mut [],
     }
 }

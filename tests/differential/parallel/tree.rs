@@ -50,6 +50,8 @@ pub enum Op {
     /// Both operands have one type.
     Binary(&'static str),
     Choose,
+    /// A parallel `?:` with a collective in an arm.
+    ChooseMasked,
     /// With the operator of a compound assignment.
     Assign(Option<&'static str>),
     PostIncrement,
@@ -131,6 +133,9 @@ pub enum Stmt {
     },
     Break,
     Continue,
+    /// Statements, and then the label of this number.
+    Labelled(usize, Block),
+    Goto(usize),
     Return(Expr),
     Exchange(Block),
     ExchangeAsync(Block),

@@ -91,6 +91,31 @@ impl Lowerer<'_> {
         }
     }
 
+    /// `index`, unless it falls in the room that `array` has only for a larger machine.
+    pub(super) fn within_launch_length(
+        &mut self,
+        array: &tree::Expr,
+        index: Expr,
+        span: Span,
+    ) -> Expr {
+        let Some((length, room)) = self.program.launch_length(array) else {
+            return index;
+        };
+        let ty = index.ty.clone();
+        let [length, room] =
+            [self.value(length), Expr::int(room as usize)].map(|it| it.convert(ty.clone()));
+        let bounds = [(BinaryOp::Ge, length), (BinaryOp::Lt, room)];
+        let bounds = bounds.map(|(op, bound)| index.clone().compare(op, bound));
+        let is_spare = Expr::apply(Operator::Binary(BinaryOp::And), bounds, Type::BOOL);
+        let check = Operator::CheckDimension(self.site(span));
+        let fault = Expr::apply(check, [index.clone().convert(Type::INT)], Type::INT);
+        Expr::apply(
+            Operator::Select,
+            [is_spare, fault.convert(ty.clone()), index],
+            ty,
+        )
+    }
+
     /// Lowers operands left to right, and freezes each that a later one could change.
     pub(super) fn values(&mut self, operands: Vec<&tree::Expr>) -> Vec<Expr> {
         let mut later = operands.iter().skip(1);

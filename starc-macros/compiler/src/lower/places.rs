@@ -69,9 +69,10 @@ impl Lowerer<'_> {
                 let base = self.locate(base, pinned);
                 self.project(base, Step::Member(*position))
             }
-            tree::ExprKind::Index(base, index) => {
-                let base = self.locate(base, pinned || has_effects(self.program, index));
+            tree::ExprKind::Index(array, index) => {
+                let base = self.locate(array, pinned || has_effects(self.program, index));
                 let position = self.operand(index, pinned);
+                let position = self.within_launch_length(array, position, expr.span);
                 let check = faults::faults_itself(self.program, expr).then(|| self.site(expr.span));
                 self.project(base, Step::Index(position, check))
             }

@@ -13,7 +13,9 @@ pub fn faults_itself(program: &Program, node: &Expr) -> bool {
         ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, divisor) => {
             !node.ty.number().is_some_and(Number::is_float) && !is_safe_divisor(divisor)
         }
-        ExprKind::Index(array, index) => !is_safe_index(&array.ty, index),
+        ExprKind::Index(array, index) => {
+            !is_safe_index(&array.ty, index) || program.launch_length(array).is_some()
+        }
         ExprKind::Call(callee, _) => program.functions[callee.0].effects.faults,
         // Every machine has an axis 0.
         ExprKind::Builtin(Builtin::AxisLength | Builtin::AxisIndex, args) => {

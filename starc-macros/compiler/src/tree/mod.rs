@@ -23,7 +23,7 @@ pub use stmt::*;
 pub use types::*;
 
 use crate::source::Span;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// An index into [`Program::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -46,12 +46,24 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// The families of threads, each of which has become several functions.
     pub families: Vec<Family>,
+    /// The `int` length of each array that depends on `STAR_DIMENSIONS`, by its declaration.
+    pub launch_lengths: BTreeMap<Span, Expr>,
 }
 
 impl Program {
     /// The variable with this number.
     pub fn variable(&self, id: VarId) -> &Variable {
         &self.variables[id.0]
+    }
+
+    /// If `array` is one of [`Self::launch_lengths`], its length and the room that its type has.
+    pub fn launch_length(&self, array: &Expr) -> Option<(&Expr, u64)> {
+        let (ExprKind::Variable(id), Type::Array(_, Length::Fixed(room))) =
+            (&array.kind, &array.ty)
+        else {
+            return None;
+        };
+        Some((self.launch_lengths.get(&self.variable(*id).span)?, *room))
     }
 
     /// The function with this number.

@@ -29,6 +29,8 @@ macro_rules! snapshots {
 snapshots! {
     balanced_arms_keep_their_operands: lower,
         "void f(pvar<int> *x) { if (coord(0)) *x = get(1, 10 / *x); else *x = get(2, *x); }";
+    early_returns_become_branches: lower,
+        "pvar<int> f(pvar<int> x) { if (x < 0) return 0; while (x > 9) if (--x & 8) return 1; return x; }";
     references_are_places: lower,
         "static void swap(int *a, int *b) { int t = *a; *a = *b; *b = t; }
 struct S { int a, b[4]; };
@@ -76,6 +78,8 @@ void g(pvar<int> *x, int n) { if (axis_index(0) == n && 9 / *x > 1 && pid() < 3)
         "void f(pvar<int> *x) { pvar<int> e = news(EAST, *x); *x += e + news(NORTH, e); }";
     a_divergent_loop_becomes_strips: form_strips,
         "void f(pvar<int> *n) { while (*n > 9) *n >>= 1; }";
+    an_assertion_becomes_a_flag: form_strips,
+        "void f(pvar<int> *n) { assert(*n > 0); *n -= 1; }";
     a_masked_reduction_skips_inactive_lanes: skip_inactive,
         "float f(pvar<int> label, pvar<float> p[4], int j) { float s; where (label == 3) s = reduce_sum(p[j]); return s; }";
     a_function_that_can_fault_is_inlined_after_fusion: inline_for_strips,

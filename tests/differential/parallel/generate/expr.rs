@@ -15,6 +15,7 @@ impl Generator {
             _ if ty.is_array() => None,
             0..=5 if self.at.may_communicate => self.communication(ty, parallel, depth),
             6 | 7 => self.call_giving(ty, parallel, depth),
+            14 if parallel && self.at.may_communicate => Some(self.guarded_fetch(ty, depth)),
             8 => Some(self.choice(ty, parallel, depth)),
             9 | 10 if self.at.may_write => self.side_effect(ty, parallel, depth),
             11 | 12 if ty.is_number() => {
@@ -123,6 +124,39 @@ impl Generator {
             self.within(enter, |this| this.expr(ty, parallel, depth))
         });
         Op::Choose.of(ty, [test, then, otherwise])
+    }
+
+    /// A parallel `?:` with a fetch in one arm or both.
+    fn guarded_fetch(&mut self, ty: Type, depth: usize) -> Expr {
+        let (test, guard) = self.within(Context::precede_exchange, |this| this.guard(depth));
+        let fetches = self
+            .dice
+            .pick(&[[true, false], [false, true], [true, true]]);
+        let [then, otherwise] =
+            [(fetches[0], guard), (fetches[1], None)].map(|(fetches, guard)| {
+                let enter = |at: &mut Context| {
+                    at.mask();
+                    at.assume_nonzero(guard);
+                    at.may_communicate = false;
+                };
+                self.within(enter, |this| match fetches {
+                    true => this.fetch(ty, depth),
+                    false => this.expr(ty, true, depth),
+                })
+            });
+        Op::ChooseMasked.of(ty, [test, then, otherwise])
+    }
+
+    fn fetch(&mut self, ty: Type, depth: usize) -> Expr {
+        use Collective::{Get, Nbr, News, Prs, Shift, ShiftClamped};
+        loop {
+            let Some(call) = self.communication(ty, true, depth) else {
+                continue;
+            };
+            if let Op::Collective(Get | Prs | Nbr | News | Shift | ShiftClamped) = call.op {
+                return call;
+            }
+        }
     }
 
     /// A member of a record that no variable holds.

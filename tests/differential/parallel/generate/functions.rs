@@ -180,6 +180,9 @@ impl Generator {
         }
         body.extend(self.statements(budget));
         body.extend(signature.recursive.then(|| self.recursion()).flatten());
+        if signature.returns_parallel && self.dice.percent(35) {
+            body.push(self.parting());
+        }
         body.extend(self.checksum());
         Function {
             params: signature.params.iter().map(|param| param.var).collect(),

@@ -11,6 +11,7 @@ mod exchange;
 mod expr;
 mod functions;
 mod idioms;
+mod jumps;
 mod places;
 mod scope;
 mod stmt;

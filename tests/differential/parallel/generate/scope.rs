@@ -36,6 +36,8 @@ pub struct Context {
     /// An expression may have side effects.
     pub may_write: bool,
     pub may_return: bool,
+    /// A label that is yet to come, which a `goto` may go to wherever a `return` may stand.
+    pub label: Option<usize>,
     /// An `exchange_async` is under way.
     pub pending: bool,
     /// A dimension across which every active processor has a neighbour, on any shape.

@@ -28,7 +28,7 @@ impl Generator {
         stmts
     }
 
-    fn block(&mut self, change: impl FnOnce(&mut Context)) -> Block {
+    pub fn block(&mut self, change: impl FnOnce(&mut Context)) -> Block {
         self.within(change, |this| {
             this.at.nesting += 1;
             this.statements(1 + this.dice.below(3))
@@ -100,7 +100,7 @@ impl Generator {
 
     fn ordinary(&mut self) -> Option<Stmt> {
         let together = self.at.may_communicate;
-        match self.dice.below(if self.nests() { 32 } else { 15 }) {
+        match self.dice.below(if self.nests() { 34 } else { 15 }) {
             0 | 1 => None,
             2 | 3 if together => self.reduction(),
             4 if together => self.delivery(),
@@ -113,10 +113,11 @@ impl Generator {
                 self.among_neighbours(body).pop()
             }
             6 | 7 => self.within(Context::stay, Self::call_statement).map(scoped),
-            8..=10 if self.at.nesting > 0 => self.jump(),
+            8..=10 if self.at.nesting > 0 => self.goto().or_else(|| self.jump()),
             15..=23 => Some(self.branch()),
             24..=28 => Some(self.repetition()),
             29 | 30 => Some(self.switch()),
+            32 | 33 if self.at.may_return => Some(self.labelled()),
             _ => self.update_anything(),
         }
     }
@@ -169,7 +170,16 @@ impl Generator {
         let named = self.choose(|it| !it.var.parallel && self.may_store_reduction(it))?;
         let place = self.destination(&named);
         let value = self.communication(place.ty, false, 1)?;
-        Some(Stmt::Expr(self.assignment(place, value)))
+        if self.dice.percent(60) {
+            return Some(Stmt::Expr(self.assignment(place, value)));
+        }
+        let between = self.fresh(place.ty, false, Storage::Local);
+        let store = Stmt::Expr(self.assignment(place, between.place()));
+        Some(scoped(vec![
+            Stmt::Declare(between, None),
+            value.stored_in(between.place()),
+            store,
+        ]))
     }
 
     fn delivery(&mut self) -> Option<Stmt> {

@@ -33,6 +33,7 @@ impl Processor<'_> {
                     _ => self.value(&operands[1]).await,
                 };
             }
+            Op::ChooseMasked => return self.choose_masked(operands).await,
             _ => {}
         }
         let mut args = Vec::new();
@@ -69,6 +70,22 @@ impl Processor<'_> {
                 Value::Bytes(bytes)
             }
             _ => return Err(format!("`{expr}` has no value")),
+        })
+    }
+
+    /// Walks both arms, as `where` does.
+    async fn choose_masked(&mut self, operands: &[Expr]) -> Run<Value> {
+        let (test, active) = (self.value(&operands[0]).await?, self.active);
+        let (chosen, mut values) = (usize::from(test == Value::Integer(0)), Vec::new());
+        for (index, arm) in operands[1..].iter().enumerate() {
+            self.active = active && index == chosen;
+            values.push(self.value(arm).await?);
+        }
+        self.active = active;
+        Ok(if test == Value::Fault {
+            test
+        } else {
+            values.remove(chosen)
         })
     }
 

@@ -10,6 +10,7 @@ pub enum Flow {
     Next,
     Break,
     Continue,
+    Goto(usize),
     Return(Value),
 }
 
@@ -51,6 +52,11 @@ impl Processor<'_> {
             },
             Stmt::Break => return Ok(Flow::Break),
             Stmt::Continue => return Ok(Flow::Continue),
+            Stmt::Labelled(label, body) => match self.block(body).await? {
+                Flow::Goto(to) if to == *label => {}
+                flow => return Ok(flow),
+            },
+            Stmt::Goto(label) => return Ok(Flow::Goto(*label)),
             Stmt::Return(value) => return self.value(value).await.map(Flow::Return),
             Stmt::Exchange(body) => return self.block(body).await,
             Stmt::ExchangeAsync(body) => {
@@ -84,7 +90,9 @@ impl Processor<'_> {
             (Split::Mask, active) => {
                 for (index, arm) in arms.iter().enumerate() {
                     self.active = active && index == chosen;
-                    self.block(arm).await?;
+                    if let flow @ Flow::Return(_) = self.block(arm).await? {
+                        return Ok(flow);
+                    }
                 }
                 self.active = active;
                 Ok(Flow::Next)

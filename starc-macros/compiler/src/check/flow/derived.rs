@@ -34,16 +34,24 @@ impl Search<'_> {
     /// `decided` says that a reduction's result chooses whether the code runs.
     fn block(&mut self, block: &[Stmt], decided: bool) {
         for stmt in block {
-            let (exprs, blocks) = stmt.parts();
-            let decided = decided || stmt.condition().is_some_and(|it| self.decides(it));
-            let is_loop = matches!(stmt.kind, StmtKind::Loop { .. });
-            let (before, after) = exprs.split_at(if is_loop { 0 } else { exprs.len() });
-            before.iter().for_each(|it| self.expression(it, decided));
-            blocks.iter().for_each(|it| self.block(it, decided));
-            after.iter().for_each(|it| self.expression(it, decided));
-            if let StmtKind::Declare(variable, Some(value)) = &stmt.kind {
-                self.define(*variable, value);
+            // A loop's later turns see what its earlier ones have derived.
+            let mut known = None;
+            while known.replace(self.derived.len()) != Some(self.derived.len()) {
+                self.statement(stmt, decided);
+                if !matches!(stmt.kind, StmtKind::Loop { .. }) {
+                    break;
+                }
             }
+        }
+    }
+
+    fn statement(&mut self, stmt: &Stmt, decided: bool) {
+        let (exprs, blocks) = stmt.parts();
+        let decided = decided || stmt.condition().is_some_and(|it| self.decides(it));
+        exprs.iter().for_each(|it| self.expression(it, decided));
+        blocks.iter().for_each(|it| self.block(it, decided));
+        if let StmtKind::Declare(variable, Some(value)) = &stmt.kind {
+            self.define(*variable, value);
         }
     }
 
@@ -77,6 +85,7 @@ impl Search<'_> {
             if !decided && self.is_plain(expr, written.root) {
                 self.plain.insert((expr.span, written.root));
             } else if !self.program.variable(written.root).parallel {
+                self.plain.remove(&(expr.span, written.root));
                 self.derived.insert(written.root);
             }
         }

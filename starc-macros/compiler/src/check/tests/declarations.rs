@@ -36,6 +36,7 @@ fn auto_infers_the_type_and_whether_it_is_parallel() {
 #[test]
 fn file_scope_declarations_may_repeat() {
     accepts("int n; int n = 3; int n; extern int n; int a[2]; int a[] = {1, 2}; pvar<int> x, x;");
+    accepts("int n, *p; int *p = &n; int f() { return *p; }");
     refuses("int n = 1; int @n = 1;", "with an initialiser");
     refuses("int n; float @n;", "another type");
     refuses("int n; pvar<int> @n;", "another type");

@@ -91,6 +91,7 @@ fn inner_scalars_and_reductions_are() {
             "where (x) { where (y) s += 2 * reduce_max(x); else table[n] = broadcast(0, x); }",
             "where (x) { int k = 0; for (int i = 0; i < 3; i++) k += reduce_sum(i); }",
             "where (x) s = most(x);",
+            "where (x) for (int i = 0, last = 0; i < 3; i++) { s = last; last = most(x); }",
             "where (x) { int k = reduce_sum(1), j = k + 1; s = j; s++; }",
             "where (x) { n = most(x); if (n > 3) s = 1; table[n] = 1; }",
             "where (x) { total(x); total_to(&s); }",

@@ -53,9 +53,15 @@ pub fn needs_strips(module: &Module, region: &Region) -> bool {
         || stmts.any(|outer| {
             outer.any(&mut |stmt| {
                 matches!(stmt.op(), Some(LaneOp::Assign(place, _)) if has_varying_check(place))
+                    || is_varying_assertion(stmt)
                     || stmt.exprs().into_iter().any(|expr| expr.any(is_scalar))
             })
         })
+}
+
+fn is_varying_assertion(stmt: &Stmt<LaneOp>) -> bool {
+    matches!(&stmt.kind, StmtKind::If(test, then, _)
+        if test.varying && matches!(then.first().and_then(Stmt::op), Some(LaneOp::Fail(..))))
 }
 
 fn has_varying_check(place: &Place) -> bool {
@@ -103,7 +109,9 @@ fn obstacle(module: &Module, stmt: &Stmt<LaneOp>, whole: &Usage) -> Option<Obsta
         StmtKind::If(test, ..) => module.usage(test),
         _ => return None,
     };
-    let is_large = |var: &Var| module[*var].parallel && !module.is_small(*var);
+    // The copy of a slice that `exchange_async` takes is in a buffer, as a pvar is.
+    let is_copy = |var: Var| module[var].is_local() && module[var].ty.is_slice();
+    let is_large = |var: &Var| is_copy(*var) || (module[*var].parallel && !module.is_small(*var));
     usage.mentioned().find(is_large).map(Obstacle::Large)
 }
 

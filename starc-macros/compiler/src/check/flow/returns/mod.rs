@@ -155,7 +155,7 @@ impl Search<'_> {
     }
 
     /// All processors evaluate the condition of a branch, or the value of a masked `return`, before
-    /// any leaves. If that cannot be in a tail, this gives it a statement of its own.
+    /// any leaves. If that acts or communicates, this gives it a statement of its own.
     fn detach_head(&mut self, stmt: &mut Stmt) -> bool {
         let (StmtKind::If {
             condition: head, ..
@@ -165,7 +165,8 @@ impl Search<'_> {
         else {
             return false;
         };
-        let acts = |it: &Expr| self.obstacle_at(it).is_some() || access::prints(self.program, it);
+        let acts =
+            |it: &Expr| walk::is_collective(self.program, it) || access::acts(self.program, it);
         if !head.any(&mut &acts) {
             return false;
         }
@@ -189,11 +190,26 @@ impl Search<'_> {
         VarId(self.program.variables.len() - 1)
     }
 
-    /// Whether `stmt` does the same as divergent code. One tail is faster than several.
+    /// Whether `stmt`, which holds a tail, had better be a part of the next. One tail is faster than
+    /// several, and its scalars last to its end. But they last no longer.
     fn can_join_tail(&self, stmt: &Stmt) -> bool {
-        let prints = |node: &Expr| access::prints(self.program, node);
-        self.obstacle(from_ref(stmt)).is_none()
-            && !walk::any_expression(from_ref(stmt), &mut &prints)
+        let (program, whole) = (&*self.program, from_ref(stmt));
+        let inner = access::declared(whole);
+        let writes_scalar = |part: &Stmt| {
+            let mut written = access::written(program, from_ref(part)).into_iter();
+            written.any(|it| !program.variable(it).parallel && !inner.contains(&it))
+        };
+        let mut is_writing_tail = |it: &Stmt| self.tail_label(it).is_some() && writes_scalar(it);
+        self.obstacle(whole).is_none()
+            && !walk::any_expression(whole, &mut |node| access::prints(program, node))
+            && (!writes_scalar(stmt) || walk::any_statement(whole, &mut is_writing_tail))
+    }
+
+    fn tail_label(&self, stmt: &Stmt) -> Option<LabelId> {
+        match stmt.kind {
+            StmtKind::Labelled { label, .. } if self.tails.contains_key(&label) => Some(label),
+            _ => None,
+        }
     }
 
     /// What all processors must do together at this very node, as a clause.

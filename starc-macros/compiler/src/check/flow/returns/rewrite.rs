@@ -36,15 +36,10 @@ impl Search<'_> {
         let first = (body.iter()).position(|it| walk::any_statement(from_ref(it), &mut &is_tail));
         let first = first.unwrap_or(0);
         body.splice(first..first, declarations);
-        body.push(build::stmt(StmtKind::Return(leaving.result), span));
-        Ok(())
-    }
-
-    fn tail_label(&self, stmt: &Stmt) -> Option<LabelId> {
-        match stmt.kind {
-            StmtKind::Labelled { label, .. } if self.tails.contains_key(&label) => Some(label),
-            _ => None,
+        if exits::exits(body).contains(&Exit::Next) {
+            body.push(build::stmt(StmtKind::Return(leaving.result), span));
         }
+        Ok(())
     }
 
     /// Finds the tails that are inside no other, in order.

@@ -76,6 +76,19 @@ impl Checker {
             (Operation::Pact, [.., cells]) if !cells.parallel => {
                 op.operation = Operation::PactScalars;
             }
+            (Operation::Prs | Operation::Pact, [.., cells])
+                if self.program.launch_length(cells).is_some() =>
+            {
+                let message = format!(
+                    "`{}` needs an array of constant length, to address its cells",
+                    call.name
+                );
+                return self.refuse(
+                    cells.span,
+                    message,
+                    "use `STAR_MAX_DIMENSIONS` in the length",
+                );
+            }
             _ => {}
         }
         // Where the runtime has no such form, other calls stand for it.

@@ -2,6 +2,7 @@
 
 use super::floats::CLASSES;
 use crate::check::typing::prelude::*;
+use crate::limits::DIMENSIONS;
 use crate::tree::Number::*;
 use std::f64::consts;
 
@@ -21,7 +22,7 @@ pub const DIRECTIONS: [&str; 4] = ["NORTH", "EAST", "SOUTH", "WEST"];
 #[rustfmt::skip]
 const INTEGERS: &[(&str, i128)] = &[
     ("false", 0), ("true", 1), ("CHAR_BIT", 8), ("RAND_MAX", i32::MAX as i128),
-    ("EXIT_SUCCESS", 0), ("EXIT_FAILURE", 1), ("STAR_MAX_DIMENSIONS", 30),
+    ("EXIT_SUCCESS", 0), ("EXIT_FAILURE", 1), ("STAR_MAX_DIMENSIONS", DIMENSIONS),
     // The published machine at its default phase rate.
     ("STAR_MAX_PAYLOAD", 80), ("STAR_PHASES", 24), ("STAR_SUPERFRAME_MS", 24),
     ("FLT_EVAL_METHOD", 0), ("FLT_ROUNDS", 1), ("FLT_DECIMAL_DIG", 9), ("DBL_DECIMAL_DIG", 17),

@@ -60,7 +60,7 @@ static BUILTINS: &[Entry] = &[
     ("led_set(brightness)", 1, 1, Checker::led_set),
     ("spread(s)", 1, 1, Checker::spread),
 
-    ("countof(a)", 1, 1, |c, call| c.count_of(&call.args[0], call.span)),
+    ("countof(a)", 1, 1, |c, call| c.count_of(&call.args[0], call.span).map(|it| c.measured_at_launch(&call.args[0], it))),
     ("min(a, b)", 2, 2, |c, call| c.min_or_max(call, Min)),
     ("max(a, b)", 2, 2, |c, call| c.min_or_max(call, Max)),
     ("clamp(x, least, greatest)", 3, 3, Checker::clamp),

@@ -1,5 +1,6 @@
 //! Variables and typedefs, at file scope and inside functions.
 
+mod dimensions;
 pub mod functions;
 mod inferred;
 pub mod initializers;
@@ -24,6 +25,9 @@ impl Checker {
                 continue;
             };
             let declared = match base.clone() {
+                Some(Ok(base)) if class.is_none() && !self.at_file_scope() => {
+                    self.derive_local(base, declarator).map(|it| (it, None))
+                }
                 Some(base) => base.and_then(|it| Ok((self.derive(it, &declarator.derived)?, None))),
                 None => self.infer(specifiers, declarator, initializer.as_ref()),
             };
@@ -110,6 +114,9 @@ impl Checker {
         initializer: Option<&Initializer>,
         checked: Option<Expr>,
     ) -> Checked<Vec<StmtKind>> {
+        if declared.form == Form::Pointer {
+            declared = self.holding_value(declared, name.span)?;
+        }
         let earlier = self.earlier_variable(name, &declared, initializer.is_some())?;
         match earlier {
             Some(_) if initializer.is_none() => return Ok(Vec::new()),

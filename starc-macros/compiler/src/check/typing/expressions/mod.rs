@@ -60,7 +60,9 @@ impl Checker {
             }
             Cast(ty, operand) => self.cast(ty, operand, span),
             CompoundLiteral(ty, initializer) => self.compound_literal(ty, initializer, span),
-            SizeofExpr(operand) => self.size_of_value(operand, span),
+            SizeofExpr(operand) => {
+                (self.size_of_value(operand, span)).map(|it| self.measured_at_launch(operand, it))
+            }
             SizeofType(name) => {
                 let declared = self.type_name(name)?;
                 let declared = match declared.form {
@@ -137,7 +139,7 @@ impl Checker {
         }
         let has = |test: fn(&ExprKind) -> bool| value.any(&mut |part| test(&part.kind));
         let help = if has(|it| matches!(it, ExprKind::Builtin(Builtin::Dimensions, _))) {
-            "the machine's size is known only at launch; `STAR_MAX_DIMENSIONS` is a constant"
+            "use the constant `STAR_MAX_DIMENSIONS`; only a local array's first length may be `STAR_DIMENSIONS`, or more"
         } else if has(|it| matches!(it, ExprKind::Builtin(Builtin::Length(_), _))) {
             "an open length is known only at run time; choose a greatest length, or have the caller pass a second array"
         } else if has(|it| matches!(it, ExprKind::RustConstant(_))) {

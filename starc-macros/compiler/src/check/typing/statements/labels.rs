@@ -24,8 +24,8 @@ fn marker(stmt: &Stmt) -> Option<LabelId> {
 }
 
 /// Where `stmts` go to `label`.
-fn gotos(stmts: &[Stmt], label: LabelId) -> Vec<Span> {
-    let mut found = Vec::new();
+fn gotos(stmts: &[Stmt], label: LabelId) -> BTreeSet<Span> {
+    let mut found = BTreeSet::new();
     walk::statements(stmts, &mut |stmt| {
         found.extend((Exit::of(stmt) == Some(Exit::Goto(label))).then_some(stmt.span));
     });
@@ -52,6 +52,9 @@ impl Checker {
             let help = "write `for (;;) { … }` from the label on, and `continue` here";
             self.refuse_goto(label, span, reason, help);
             return Err(Reported);
+        }
+        if self.labels.gotos.len() == NESTING && !self.labels.gotos.contains_key(&label) {
+            return self.refuse_label_count(span);
         }
         self.labels.gotos.entry(label).or_default().push(span);
         Ok(StmtKind::Goto(label))
@@ -98,14 +101,49 @@ impl Checker {
         })
     }
 
-    /// Names are resolved by now, so the braces that a `goto` enters can go.
-    fn open_blocks(&self, stmts: Vec<Stmt>, out: &mut Vec<Stmt>) {
+    /// Names are resolved by now, so the braces that a `goto` enters can go. An `if` then needs jumps.
+    fn open_blocks(&mut self, stmts: Vec<Stmt>, out: &mut Vec<Stmt>) {
         for stmt in stmts {
+            let span = stmt.span;
             match stmt.kind {
                 StmtKind::Block(body) if self.is_entered(&body) => self.open_blocks(body, out),
+                StmtKind::If {
+                    form,
+                    condition,
+                    then,
+                    otherwise,
+                } if self.is_entered(&then) || self.is_entered(&otherwise) => {
+                    let [(to_else, at_else), (to_end, at_end)] =
+                        [(); 2].map(|()| self.new_jump(span));
+                    let kind = StmtKind::If {
+                        form,
+                        condition,
+                        then: Vec::new(),
+                        otherwise: vec![to_else],
+                    };
+                    out.push(build::stmt(kind, span));
+                    self.open_blocks(then, out);
+                    out.extend([to_end, at_else]);
+                    self.open_blocks(otherwise, out);
+                    out.push(at_end);
+                }
                 _ => out.push(stmt),
             }
         }
+    }
+
+    /// A `goto` and its label.
+    fn new_jump(&mut self, span: Span) -> (Stmt, Stmt) {
+        let label = self.notes.add_label(None);
+        (
+            build::stmt(StmtKind::Goto(label), span),
+            build::labelled(label, Vec::new(), span),
+        )
+    }
+
+    fn refuse_label_count<T>(&mut self, span: Span) -> Checked<T> {
+        let message = format!("a function may go to at most {NESTING} labels");
+        self.refuse(span, message, "split the function")
     }
 
     /// `count` is the number of blocks made so far, which bounds how deep they nest.
@@ -114,7 +152,7 @@ impl Checker {
         self.open_blocks(std::mem::take(block), &mut rest);
         for label in Vec::from_iter(rest.iter().filter_map(marker)) {
             if let Some(goto) = self.entrance(&rest, label) {
-                let reason = "jumps into a branch, a loop, a `switch` or an `exchange` block";
+                let reason = "jumps into a loop, a `switch` or an `exchange` block";
                 let help = "move the label after it, or set a flag that its condition tests";
                 self.refuse_goto(label, goto, reason, help);
             }
@@ -132,8 +170,7 @@ impl Checker {
             };
             *count += 1;
             if *count > NESTING {
-                let message = format!("a function may go to at most {NESTING} labels");
-                self.errors.add(stmt.span, message, "split the function");
+                let _: Checked<()> = self.refuse_label_count(stmt.span);
                 return;
             }
             let mut body = block.split_off(first);
@@ -171,10 +208,10 @@ impl Checker {
         }
         let (span, mut cases) = (stmt.span, Vec::new());
         for body in stmt.blocks_mut() {
-            let label = self.notes.add_label(None);
-            cases.push(build::labelled(label, Vec::new(), span));
+            let (goto, label) = self.new_jump(span);
+            cases.push(label);
             cases.append(body);
-            body.push(build::stmt(StmtKind::Goto(label), span));
+            body.push(goto);
         }
         let no_case = build::stmt(StmtKind::Break, span);
         let body = [stmt.clone(), no_case].into_iter().chain(cases);
