@@ -10,24 +10,6 @@ struct Loan {
     ty: Type,
 }
 
-impl Loan {
-    /// Only different members and different constant indices are sure not to overlap.
-    fn overlaps(&self, other: &Self) -> bool {
-        let steps = |place: &str| {
-            let place = place.replace("->", ".");
-            Vec::from_iter(place.split(['.', '[']).skip(1).map(String::from))
-        };
-        let is_fixed = |step: &str| match step.strip_suffix(']') {
-            Some(index) => index.parse::<usize>().is_ok(),
-            None => true,
-        };
-        let mut steps = steps(&self.place).into_iter().zip(steps(&other.place));
-        let parts = steps.any(|(a, b)| a != b && is_fixed(&a) && is_fixed(&b));
-        let has_union = self.variable.ty.has(&|ty| *ty == Type::Record("Pun"));
-        self.variable.name == other.variable.name && (has_union || !parts)
-    }
-}
-
 impl Generator {
     /// Makes sure that `callee` runs, whatever the dice have left in scope.
     pub fn call_with_new_arguments(&mut self, callee: &Function) {
@@ -60,8 +42,11 @@ impl Generator {
             1.. if self.kind == Kind::Uniform => Kind::Procedure,
             _ => self.kind,
         };
-        let callable =
-            |it: &&Function| it.kind >= Kind::Procedure && it.kind <= most && self.may_reach(it);
+        let callable = |it: &&Function| {
+            (it.kind >= Kind::Procedure || it.takes_references())
+                && it.kind <= most
+                && self.may_reach(it)
+        };
         let callee = self.dice.among(self.functions.iter().filter(callable))?;
         self.call_statement(&callee.clone())
     }
@@ -70,29 +55,31 @@ impl Generator {
     fn call_statement(&mut self, callee: &Function) -> Option<()> {
         let mut loans = Vec::new();
         for param in callee.params.iter().filter(|it| it.is_reference()) {
-            let loan = self.loan(param, callee, loans.last())?;
-            if loans.iter().any(|other| loan.overlaps(other)) {
-                return None;
-            }
-            loans.push(loan);
+            loans.push(self.loan(param, callee, loans.last())?);
         }
         // C leaves the order of arguments open, so no other may read what one of them changes.
         let changed = self.dice.among(loans.iter().filter(|loan| {
-            let Variable { name, global, .. } = &loan.variable;
+            let Variable {
+                name,
+                global,
+                aliased,
+                ..
+            } = &loan.variable;
             let is_index = |other: &Loan| {
                 other
                     .place
                     .split_once('[')
-                    .is_some_and(|it| it.1.contains(name))
+                    .is_some_and(|it| it.1.contains(name) || it.1.contains("(*"))
             };
-            loan.ty.is_integer() && !global && !loans.iter().any(is_index)
+            loan.ty.is_integer() && !global && !aliased && !loans.iter().any(is_index)
         }));
         let all = self.variables.clone();
-        (self.variables).retain(|it| changed.is_none_or(|loan| loan.variable.name != it.name));
+        (self.variables)
+            .retain(|it| changed.is_none_or(|loan| loan.variable.name != it.name && !it.aliased));
         let args = self.arguments(callee, &loans, changed);
         self.variables = all;
-        let result = self.variable(callee.returns.clone(), true);
-        let declared = result.ty.declare(true, &result.name);
+        let result = self.variable(callee.returns.clone(), self.kind != Kind::Lifted);
+        let declared = result.ty.declare(result.parallel, &result.name);
         self.line(format!("{declared} = {}({});", callee.name, args?));
         self.variables.push(result);
         Some(())
@@ -107,16 +94,16 @@ impl Generator {
         };
         // C cannot point into a packed record, nor pun through a pointer.
         let tight = |ty: &Type| *ty == Type::Record("Packed") && *ty != param.ty;
+        let parallel = param.parallel || (callee.kind == Kind::Lifted && self.kind != Kind::Lifted);
         let sibling = last.filter(|_| self.dice.percent(50));
         let variable = self.writable(|it| {
             let holds = fits(&it.ty) || (it.ty.has(&fits) && !it.ty.has(&tight));
             holds
-                && it.parallel == param.parallel
-                && !(it.global && callee.uses_globals)
+                && it.parallel == parallel
                 && !(it.open && !param.open && fits(&it.ty))
                 && sibling.is_none_or(|loan| loan.variable.name == it.name)
         })?;
-        let (place, ty) = self.part(&variable, param.parallel, &fits);
+        let (place, ty) = self.part(&variable, parallel, &fits);
         Some(Loan {
             variable,
             place,
@@ -132,13 +119,19 @@ impl Generator {
     ) -> Option<String> {
         let (mut args, mut loans) = (Vec::new(), loans.iter());
         for param in &callee.params {
-            let parallel = param.parallel || callee.kind == Kind::Lifted;
+            let parallel =
+                param.parallel || (callee.kind == Kind::Lifted && self.kind != Kind::Lifted);
             let may_change =
                 |loan: &mut &Loan| param.ty.is_integer() && (parallel || !loan.variable.parallel);
             args.push(if param.is_reference() {
                 let Loan { place, ty, .. } = loans.next()?;
-                let is_array = matches!(ty, Type::Array(..));
-                format!("{}{place}", if is_array { "" } else { "&" })
+                match (ty, &param.ty) {
+                    (Type::Array(_, len), Type::Array(_, least)) if len > least => {
+                        format!("{place} + {}", self.dice.below(len - least + 1))
+                    }
+                    (Type::Array(..), _) => place.clone(),
+                    _ => format!("&{place}"),
+                }
             } else if let Some(loan) = changed.take_if(may_change) {
                 format!("{}{}", loan.place, self.dice.pick(&["++", "--", " ^= 21"]))
             } else {

@@ -315,7 +315,8 @@ impl Generator {
     /// A call without side effects, or a part of its result.
     fn call(&mut self, parallel: bool, depth: usize, test: &dyn Fn(&Type) -> bool) -> Option<Text> {
         let most = if parallel { Kind::Pure } else { Kind::Lifted };
-        let candidates = (self.functions.iter()).filter(|it| it.kind <= most && self.may_reach(it));
+        let candidates = (self.functions.iter())
+            .filter(|it| it.kind <= most && self.may_reach(it) && !it.takes_references());
         let callee = self
             .dice
             .among(candidates.filter(|it| it.returns.has(test)))?;

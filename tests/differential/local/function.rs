@@ -39,8 +39,9 @@ impl Generator {
 
     fn helper(&mut self, kind: Kind) {
         self.kind = kind;
+        let chance = if kind == Kind::Lifted { 25 } else { 60 };
         let params = (0..1 + self.dice.below(3)).map(|_| {
-            let by_reference = kind >= Kind::Procedure && self.dice.percent(60);
+            let by_reference = kind != Kind::Pure && self.dice.percent(chance);
             let ty = if by_reference { Type::any } else { Type::value };
             let mut param = self.variable(ty(&self.dice), self.parallel(70));
             if by_reference && !param.is_reference() {
@@ -53,7 +54,10 @@ impl Generator {
         if kind >= Kind::Procedure && self.dice.percent(60) {
             params.extend(self.twin_references());
         }
-        if kind == Kind::Lifted && self.dice.percent(40) {
+        for param in &mut params {
+            param.aliased = param.is_reference();
+        }
+        if kind == Kind::Lifted && !params.iter().any(|it| it.aliased) && self.dice.percent(60) {
             let mut depth = self.variable(Type::Integer("uint8_t"), false);
             depth.writable = false;
             params.push(depth);

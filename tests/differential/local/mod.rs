@@ -7,6 +7,7 @@ mod calls;
 mod expr;
 mod function;
 mod jumps;
+mod pointers;
 mod scope;
 mod stmt;
 mod types;

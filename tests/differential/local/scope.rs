@@ -14,6 +14,8 @@ pub struct Variable {
     pub global: bool,
     /// It is a parameter `T a[]`, which has at least the elements that its type says.
     pub open: bool,
+    /// Another name may stand for it, or for a part of it.
+    pub aliased: bool,
     /// The divergent constructs around its declaration.
     pub divergence: usize,
 }
@@ -23,11 +25,16 @@ impl Variable {
     pub fn is_reference(&self) -> bool {
         self.name.starts_with("(*") || matches!(self.ty, Type::Array(..))
     }
+
+    /// The pointer to it, if its name is `(*pointer)`.
+    pub fn pointer(&self) -> String {
+        self.name.replace(['(', '*', ')'], "")
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Kind {
-    /// Takes and computes scalars, and so may run on each processor.
+    /// Takes and computes scalars, and so may run on each processor, also with references to pvars.
     Lifted,
     /// Takes pvars by value, and writes nothing outside itself.
     Pure,
@@ -44,8 +51,13 @@ pub struct Function {
     pub returns: Type,
     /// A reference's name is `(*name)`, unless it is an array.
     pub params: Vec<Variable>,
-    /// Otherwise it may be given references to file-scope variables.
     pub uses_globals: bool,
+}
+
+impl Function {
+    pub fn takes_references(&self) -> bool {
+        self.params.iter().any(Variable::is_reference)
+    }
 }
 
 /// A loop or `switch`.
@@ -118,6 +130,7 @@ impl Generator {
             writable: true,
             global: false,
             open: false,
+            aliased: false,
             divergence: self.divergence,
         }
     }

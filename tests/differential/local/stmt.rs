@@ -36,7 +36,7 @@ impl Generator {
         }
     }
 
-    fn braced(&mut self, head: &str, tail: &str) {
+    pub fn braced(&mut self, head: &str, tail: &str) {
         self.line(format!("{head} {{"));
         self.indent += 1;
         self.statements(1 + self.dice.below(3));
@@ -52,6 +52,7 @@ impl Generator {
         match self.dice.below(if self.indent < DEEPEST { 26 } else { 14 }) {
             0 if self.dice.percent(60) => self.inferred(),
             0..=2 => self.declaration(),
+            5..=7 if self.pointer_statement().is_some() => {}
             3..=4 if self.procedure_call().is_some() => {}
             3..=10 => self.with_spare(Self::assignment),
             11 | 12 if self.early_return().is_some() => {}
@@ -66,9 +67,13 @@ impl Generator {
 
     fn with_spare(&mut self, statement: fn(&mut Self)) {
         let all = self.variables.clone();
-        self.spare = self.writable(|it| it.ty.is_integer() && !it.global);
+        self.spare = self.writable(|it| it.ty.is_integer() && !it.global && !it.aliased);
         let spare = self.spare.as_ref().map(|spare| &spare.name);
-        self.variables.retain(|it| Some(&it.name) != spare);
+        if spare.is_some() && self.dice.percent(60) {
+            (self.variables).retain(|it| Some(&it.name) != spare && !it.aliased);
+        } else {
+            self.spare = None;
+        }
         statement(self);
         (self.variables, self.spare) = (all, None);
     }
@@ -205,7 +210,7 @@ impl Generator {
         format!("return {value}")
     }
 
-    fn inside(&mut self, is_loop: bool, divergent: bool, body: impl FnOnce(&mut Self)) {
+    pub fn inside(&mut self, is_loop: bool, divergent: bool, body: impl FnOnce(&mut Self)) {
         let uniform_at = (!divergent).then_some(self.divergence);
         self.exits.push(Exit {
             is_loop,

@@ -53,8 +53,19 @@ impl Parser<'_> {
             }
             None if token.is("pvar") => next.is("<"),
             // A function may be defined after its use, and may be called `fixed`.
-            None => predefined_type(&token.text).is_some() && !next.is("("),
+            None => {
+                predefined_type(&token.text).is_some()
+                    && (!next.is("(") || self.is_pointer_declarator(distance + 1))
+            }
         }
+    }
+
+    /// Whether `(*name)` stands at `distance`, before something that cannot follow a call.
+    fn is_pointer_declarator(&self, distance: usize) -> bool {
+        let close = distance + 2 + usize::from(is_name(self.ahead(distance + 2)));
+        self.ahead(distance + 1).is("*")
+            && self.ahead(close).is(")")
+            && matches!(&*self.ahead(close + 1).text, "[" | "=" | "(")
     }
 
     /// Whether a declaration begins here, if only one whose type is unknown.
