@@ -97,6 +97,8 @@ pub(super) struct Checker {
     defined: HashSet<String>,
     /// The functions that another one calls.
     called: HashSet<FunctionId>,
+    /// The declarations of the unnamed variables that the current statement points into.
+    unnamed: Vec<Stmt>,
     /// The records that have been defined.
     member_info: HashMap<RecordId, declarations::records::MemberInfo>,
     /// What messages call each record.

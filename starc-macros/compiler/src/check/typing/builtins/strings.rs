@@ -151,7 +151,13 @@ impl Checker {
         arg: &ast::Expr,
         bindings: &mut Bindings,
     ) -> Checked<(Expr, Type)> {
-        let mut pointer = self.pointer_operand(arg, bindings)?;
+        // The function sees bytes anyway, so a cast to `void *` or `char *` changes nothing.
+        if let ast::ExprKind::Cast(ty, operand) = &arg.kind
+            && self.type_name(ty)?.form == Form::Pointer
+        {
+            return self.memory_operand(call, operand, bindings);
+        }
+        let mut pointer = self.pointer_operand(arg, false, bindings)?;
         loop {
             pointer = self.decayed(pointer)?;
             match pointer.ty.pointee().map(|it| it.ty.clone()) {

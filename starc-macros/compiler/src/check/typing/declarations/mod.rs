@@ -154,7 +154,7 @@ impl Checker {
         Ok(vec![StmtKind::Declare(variable, value)])
     }
 
-    fn accept_initial_value(&mut self, variable: VarId, value: Expr) -> Checked<Expr> {
+    pub fn accept_initial_value(&mut self, variable: VarId, value: Expr) -> Checked<Expr> {
         let place = self.mention(variable, self.variable(variable).span);
         self.check_store(&place, &value, place.span)?;
         if access::is_global(&self.program, variable)

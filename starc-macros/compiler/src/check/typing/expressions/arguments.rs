@@ -97,26 +97,29 @@ impl Checker {
         }
     }
 
-    /// The argument of a pointer parameter as it is written. A temporary lasts for the call.
-    pub fn pointer_operand(&mut self, arg: &ast::Expr, bindings: &mut Bindings) -> Checked<Expr> {
-        match &arg.kind {
-            ast::ExprKind::Unary(ast::UnaryOp::AddressOf, operand) => {
-                let place = match self.addressed(operand)? {
-                    place if place.root().is_none() => self.bind(bindings, place),
-                    place if matches!(place.ty, Type::Array(_, Length::Open(_))) => {
-                        return Ok(place);
-                    }
-                    place => place,
-                };
-                self.address_of(place, arg.span)
-            }
-            _ => match self.value(arg)? {
-                value if is_temporary(&value) && !matches!(arg.kind, ast::ExprKind::String(_)) => {
-                    Ok(self.bind(bindings, value))
-                }
-                value => Ok(value),
-            },
+    /// The argument of a pointer parameter as it is written. A value that is in no variable is put in
+    /// one for the call, and so is a string if the callee `may_write` it.
+    pub fn pointer_operand(
+        &mut self,
+        arg: &ast::Expr,
+        may_write: bool,
+        bindings: &mut Bindings,
+    ) -> Checked<Expr> {
+        if let ast::ExprKind::Unary(ast::UnaryOp::AddressOf, operand) = &arg.kind {
+            let place = match self.addressed(operand)? {
+                value if value.root().is_none() => self.bind(bindings, value),
+                place if matches!(place.ty, Type::Array(_, Length::Open(_))) => return Ok(place),
+                place => place,
+            };
+            return self.address_of(place, arg.span);
         }
+        let value = self.value(arg)?;
+        let is_temporary = matches!(value.ty, Type::Array(..)) && value.root().is_none();
+        let is_kept = is_choice(&value) || (is_text(&value.ty) && !may_write);
+        Ok(match is_temporary && !is_kept {
+            true => self.bind(bindings, value),
+            false => value,
+        })
     }
 
     /// `value` as the argument of the pointer parameter `param`. It is parallel, and so runs the
@@ -164,14 +167,11 @@ impl Checker {
     }
 }
 
-/// Whether `value` is an array that is in no variable, and is no choice between others.
-fn is_temporary(value: &Expr) -> bool {
-    matches!(value.ty, Type::Array(..)) && value.root().is_none() && !is_choice(value)
-}
-
+/// Whether `value` is a `?:` between variables, which are all pvars or all scalars.
 fn is_choice(value: &Expr) -> bool {
     matches!(&value.kind, ExprKind::Conditional(_, then, otherwise)
-        if [then, otherwise].iter().all(|arm| arm.root().is_some() || is_choice(arm)))
+        if then.parallel == otherwise.parallel
+            && [then, otherwise].iter().all(|arm| arm.root().is_some() || is_choice(arm)))
 }
 
 /// Whether one place says all that the function may reach through `referent`.
@@ -183,7 +183,10 @@ fn suits_reference(referent: &Referent, param: &Variable) -> bool {
     if let Referent::Value(value) = referent {
         return !is_null(value);
     }
-    if place.via_pointer().is_some() || is_choice(place) {
+    // A choice between arrays is a copy, which will do unless the function may write it.
+    let is_written_choice =
+        !param.constant && is_choice(place) && place.operands()[1].parallel == param.parallel;
+    if place.via_pointer().is_some() || is_written_choice {
         return false;
     }
     let Type::Array(element, length) = &param.ty else {

@@ -66,14 +66,18 @@ impl Checker {
             return self.refuse(name.span, message, help);
         }
         let is_defined = matches!(function.body, Body::Defined(_));
+        let returns_pointer = function.returns.holds_pointers();
         let mut bindings = Bindings::default();
         let args = self.each(params.into_iter().zip(args), |this, (param, arg)| {
             if access::is_reference(&this.program, param) {
                 return this.reference_argument((param, is_defined), arg, &mut bindings);
             }
-            let value = match this.is_pointer(param) {
-                true => this.pointer_operand(arg, &mut bindings)?,
-                false => this.value(arg)?,
+            let value = match this.variable(param).ty.pointee() {
+                // A pointer that is returned must outlast the call.
+                Some(it) => {
+                    this.pointer_operand(arg, !it.constant && !returns_pointer, &mut bindings)?
+                }
+                None => this.value(arg)?,
             };
             this.value_argument(param, value)
         })?;

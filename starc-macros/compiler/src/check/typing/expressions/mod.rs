@@ -33,11 +33,12 @@ impl Checker {
                 .value(base)
                 .and_then(|it| self.swizzle(it, order, span)),
             Unary(Deref, operand) => self.dereference(operand, span),
-            Unary(AddressOf, operand) => {
-                let place = self.expression(operand)?;
-                self.expect_place(operand, &place)?;
-                self.address_of(place, span)
-            }
+            Unary(AddressOf, operand) => match self.addressed(operand)? {
+                place if place.root().is_some() => self.address_of(place, span),
+                value => self.unnamed(value, |this, place| {
+                    this.address_of(place.clone(), place.span)
+                }),
+            },
             Unary(op @ (Plus | Negate | Complement), operand) => {
                 self.value(operand).and_then(|it| self.unary(*op, it, span))
             }

@@ -150,7 +150,7 @@ impl Checker {
         })
     }
 
-    /// The operand of an `&` in an argument, where it may also be a compound literal.
+    /// The operand of `&`: a place, or a compound literal.
     pub fn addressed(&mut self, operand: &ast::Expr) -> Checked<Expr> {
         let typed = self.expression(operand)?;
         if !matches!(operand.kind, ast::ExprKind::CompoundLiteral(..)) {
@@ -183,11 +183,9 @@ impl Checker {
 
     pub fn element(&mut self, base: Expr, index: Expr, span: Span) -> Checked<Expr> {
         let length = match base.ty {
-            Type::Array(_, Length::Fixed(length)) => Some(length),
             // A pointer may point into the middle of its array.
-            Type::Array(_, Length::Open(_)) if base.is_pointed_array() => {
-                return Ok(build::element(base, index, span));
-            }
+            _ if base.is_pointed_array() => return Ok(build::element(base, index, span)),
+            Type::Array(_, Length::Fixed(length)) => Some(length),
             Type::Array(_, Length::Open(_)) => None,
             _ => {
                 let help = match base.ty {

@@ -79,23 +79,43 @@ impl Checker {
                 self.choose_pointer(*test, [*then, *otherwise], span)
             }
             ExprKind::Comma(first, last) => Ok(build::comma(*first, self.decayed(*last)?, span)),
-            _ if build::is_constant(&value) => {
-                let literal = self.literal(value);
-                self.decayed(literal)
+            _ if is_text(&value.ty) && build::is_constant(&value) => {
+                let declared = Declared::scalar(value.ty.clone());
+                let literal = self.hidden("literal", declared, Storage::Global(Some(value)), span);
+                self.notes.literals.insert(literal);
+                self.decayed(self.mention(literal, span))
             }
-            _ => {
-                let message = "this array is not a variable, so nothing can point into it";
-                self.refuse(span, message, "store it in a variable first")
-            }
+            _ => self.unnamed(value, |this, place| this.decayed(place)),
         }
     }
 
-    /// A `const` variable at file scope that holds a string, or another constant array.
-    fn literal(&mut self, value: Expr) -> Expr {
-        let (declared, span) = (Declared::scalar(value.ty.clone()), value.span);
-        let variable = self.hidden("literal", declared, Storage::Global(Some(value)), span);
-        self.notes.literals.insert(variable);
-        self.mention(variable, span)
+    /// A pointer by `point` into a new variable that holds `value`, such as a compound literal. As in
+    /// C, that lasts to the end of the block.
+    pub fn unnamed(
+        &mut self,
+        value: Expr,
+        point: fn(&mut Self, Expr) -> Checked<Expr>,
+    ) -> Checked<Expr> {
+        let (declared, span) = (
+            Declared::scalar(value.ty.clone()).pvar_if(value.parallel),
+            value.span,
+        );
+        let variable = self.add_variable("literal", span, declared, Storage::Local);
+        let place = self.mention(variable, span);
+        if self.at_file_scope() {
+            self.program.variables[variable.0].storage = Storage::Global(None);
+            let value = self.accept_initial_value(variable, value);
+            self.program.variables[variable.0].storage = Storage::Global(Some(value?));
+            return point(self, place);
+        }
+        self.unnamed
+            .push(build::stmt(StmtKind::Declare(variable, None), span));
+        let pointer = point(self, place.clone())?;
+        Ok(build::comma(
+            build::assign(place, value, span),
+            pointer,
+            span,
+        ))
     }
 
     /// `*pointer`

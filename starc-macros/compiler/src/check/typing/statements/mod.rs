@@ -21,6 +21,13 @@ impl Checker {
     }
 
     fn statement(&mut self, stmt: &ast::Stmt) -> Vec<Stmt> {
+        let outer = std::mem::take(&mut self.unnamed);
+        let checked = self.statement_itself(stmt);
+        let declarations = std::mem::replace(&mut self.unnamed, outer);
+        declarations.into_iter().chain(checked).collect()
+    }
+
+    fn statement_itself(&mut self, stmt: &ast::Stmt) -> Vec<Stmt> {
         use ast::StmtKind::*;
         let span = stmt.span;
         if let Some(kind) = self.thread_statement(stmt) {
