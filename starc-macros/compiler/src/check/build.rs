@@ -222,6 +222,17 @@ pub fn element(array: Expr, index: Expr, span: Span) -> Expr {
     Expr::new(ExprKind::Index(array.into(), index.into()), *element, span)
 }
 
+/// The length of an array of this type; anything else counts as one element.
+pub fn length(ty: &Type, span: Span) -> Expr {
+    match *ty {
+        Type::Array(_, Length::Fixed(length)) => int(length.into(), span),
+        Type::Array(_, Length::Open(it)) => {
+            builtin(Builtin::Length(it), Vec::new(), Type::INT, span)
+        }
+        _ => int(1, span),
+    }
+}
+
 pub fn aggregate(parts: impl IntoIterator<Item = Expr>, ty: Type, span: Span) -> Expr {
     Expr::new(ExprKind::Aggregate((0..).zip(parts).collect()), ty, span)
 }

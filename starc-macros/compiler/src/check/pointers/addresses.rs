@@ -63,17 +63,24 @@ pub fn is_null(address: &Expr) -> Expr {
 pub fn advanced(address: Expr, count: Expr, size: u64) -> Expr {
     let (count, span) = (build::convert(saturated(count), Number::I64), address.span);
     let bytes = with(BinaryOp::Mul, count, size.into());
-    match build::constant(&bytes) {
-        Some(bytes) => plus(address, bytes),
-        None => build::binary(BinaryOp::Add, address, bytes, span),
+    // A constant stays last, where the start of the variable cancels it.
+    match (build::constant(&address), build::constant(&bytes)) {
+        (_, Some(bytes)) => plus(address, bytes),
+        (Some(address), _) => plus(bytes, address),
+        _ => build::binary(BinaryOp::Add, address, bytes, span),
     }
 }
 
 /// How many values of `size` fit in `bytes`, rounded either way if that is negative.
 pub fn values_in(bytes: Expr, size: u64) -> Expr {
-    match size.is_power_of_two() {
-        true => with(BinaryOp::Shr, bytes, size.ilog2().into()),
-        false => with(BinaryOp::Div, bytes, size.into()),
+    match bytes.kind {
+        ExprKind::Binary(BinaryOp::Mul, count, each)
+            if build::constant(&each) == Some(size.into()) =>
+        {
+            *count
+        }
+        _ if size.is_power_of_two() => with(BinaryOp::Shr, bytes, size.ilog2().into()),
+        _ => with(BinaryOp::Div, bytes, size.into()),
     }
 }
 
@@ -99,20 +106,13 @@ pub fn renamed(address: Expr, pairs: &[(VarId, VarId)], is_ambiguous: bool) -> E
     build::binary(BinaryOp::Add, address, distance, span)
 }
 
-/// An address, read as one of a [`Target`].
-pub struct Decoded {
-    pub place: Expr,
-    /// Whether nothing of the address is left over.
-    pub is_aligned: Expr,
-    /// Whether each index inside a struct is in range.
-    pub is_inside: Vec<Expr>,
-}
-
-pub fn decode(program: &Program, address: &Expr, target: &Target, span: Span) -> Decoded {
+/// `address` as a part of `target`, and the tests that all hold if it is one: each index inside a
+/// struct is in range, and nothing is left over.
+pub fn decode(program: &Program, address: &Expr, target: &Target, span: Span) -> (Expr, Vec<Expr>) {
     let Variable { ty, parallel, .. } = program.variable(target.root);
     let mut place = build::node(ExprKind::Variable(target.root), ty.clone(), *parallel, span);
     let mut offset = plus(address.clone(), -start_of(target.root));
-    let (mut is_inside, mut in_member) = (Vec::new(), false);
+    let (mut tests, mut in_member) = (Vec::new(), false);
     for &part in &target.path {
         let (ty, start) = part_of(program, &place.ty, part).unwrap_or((Type::Void, 0));
         let size = ty.size(&program.records);
@@ -123,15 +123,12 @@ pub fn decode(program: &Program, address: &Expr, target: &Target, span: Span) ->
         }
         if in_member {
             let room = place.ty.size(&program.records).into();
-            is_inside.push(with(BinaryOp::Ge, offset.clone(), 0));
-            is_inside.push(with(BinaryOp::Lt, offset.clone(), room));
+            tests.push(with(BinaryOp::Ge, offset.clone(), 0));
+            tests.push(with(BinaryOp::Lt, offset.clone(), room));
         }
         place = build::element(place, values_in(offset.clone(), size), span);
         offset = remainder(offset, size);
     }
-    Decoded {
-        place,
-        is_aligned: with(BinaryOp::Eq, offset, 0),
-        is_inside,
-    }
+    tests.push(with(BinaryOp::Eq, offset, 0));
+    (place, tests)
 }

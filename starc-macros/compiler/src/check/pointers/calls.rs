@@ -54,7 +54,7 @@ impl Analysis<'_> {
             element: element.clone(),
             is_array: matches!(storage, Storage::Array),
             parallel: variable.parallel,
-            constant: variable.constant || self.notes.literals.contains(&root),
+            constant: self.is_constant(root),
         };
         let reference = Variable {
             name: pointer.name.clone(),

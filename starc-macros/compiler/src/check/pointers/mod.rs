@@ -10,9 +10,11 @@
 
 mod addresses;
 mod calls;
+mod choice;
 mod places;
 mod rewrite;
 mod targets;
+mod uses;
 
 use crate::check::prelude::*;
 use rewrite::Rewriter;
@@ -93,6 +95,10 @@ fn erased(ty: &Type) -> Type {
 }
 
 impl Analysis<'_> {
+    fn is_constant(&self, variable: VarId) -> bool {
+        self.program.variable(variable).constant || self.notes.literals.contains(&variable)
+    }
+
     fn add_instance(
         &mut self,
         template: FunctionId,

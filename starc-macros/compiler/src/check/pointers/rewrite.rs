@@ -181,6 +181,14 @@ impl<'a, 'p> Rewriter<'a, 'p> {
             ExprKind::Zero if ty.pointee().is_some() => {
                 (build::zero(ADDRESS, expr.span), Targets::null())
             }
+            ExprKind::Variable(variable) if ty.pointee().is_some() => {
+                let targets = self.targets_of(*variable);
+                // A constant address lets later passes see which element each index selects.
+                let known = targets.only_place(self.program()).map(|(root, offset)| {
+                    addresses::plus(addresses::address_of(root, expr.span), offset.into())
+                });
+                (known.unwrap_or_else(|| take(expr)), targets)
+            }
             _ => {
                 let targets = self.operands(expr);
                 (take(expr), targets)
@@ -223,7 +231,8 @@ impl<'a, 'p> Rewriter<'a, 'p> {
                 },
                 _,
             ) => {
-                let old = self.expr(place);
+                let old = self.operands(place);
+                place.ty = erased(&place.ty);
                 let outer = std::mem::replace(&mut self.old, old);
                 let new = self.expr(value);
                 let old = std::mem::replace(&mut self.old, outer);

@@ -39,14 +39,22 @@ pub struct Targets {
 
 impl Target {
     /// Whether it is all the elements of an array of any rank, so that there is nothing between them.
-    pub fn is_dense(&self) -> bool {
+    fn is_dense(&self) -> bool {
         !self.path.is_empty() && self.path.iter().all(|part| *part == Part::Element)
     }
 
-    /// The same but for the last step, if that is `part`.
-    pub fn without(&self, part: Part) -> Option<Self> {
-        let (root, path) = (self.root, self.path.strip_suffix(&[part])?.to_vec());
+    /// The arrays that it is the elements of, if it is elements.
+    pub fn array(&self) -> Option<Self> {
+        let (root, path) = (
+            self.root,
+            self.path.strip_suffix(&[Part::Element])?.to_vec(),
+        );
         Some(Self { root, path })
+    }
+
+    /// How many indices select one of its parts.
+    pub fn indices(&self) -> usize {
+        self.path.iter().filter(|it| **it == Part::Element).count()
     }
 
     /// The variable's type, and then that after each step.
@@ -130,6 +138,30 @@ impl Targets {
     /// Whether the address alone must tell which variable it is in, if any.
     pub fn is_ambiguous(&self) -> bool {
         self.null || self.stray || self.roots().len() != 1
+    }
+
+    /// Whether an address in the variable of `target` may be no part of that.
+    pub fn needs_decoding(&self, target: &Target) -> bool {
+        let is_rival = |other: &Target| other.root == target.root && other != target;
+        self.parts.get(target) == Some(&Position::Unknown) || self.parts.keys().any(is_rival)
+    }
+
+    /// Whether each is the first element of an array that is no row of another.
+    pub fn start_arrays(&self) -> bool {
+        self.parts.iter().all(|(target, position)| {
+            *position == Position::First && target.array().is_some_and(|it| it.array().is_none())
+        })
+    }
+
+    /// The variable and the offset in it, if there is only one place.
+    pub fn only_place(&self, program: &Program) -> Option<(VarId, u64)> {
+        let (target, position) = self.parts.first_key_value()?;
+        let is_fixed = *position == Position::First
+            && target.indices() <= usize::from(target.array().is_some());
+        let steps = target.types(program).into_iter().zip(&target.path);
+        let offsets = steps.filter_map(|(whole, part)| Some(part_of(program, &whole, *part)?.1));
+        (is_fixed && self.parts.len() == 1 && !self.is_ambiguous())
+            .then(|| (target.root, offsets.sum()))
     }
 
     /// Counts those that fail `test` as stray.

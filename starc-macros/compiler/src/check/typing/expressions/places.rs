@@ -105,14 +105,11 @@ impl Checker {
                 _ => self.array_or_value(array)?,
             },
         };
-        match operand.ty {
-            Type::Array(_, Length::Fixed(length)) => {
-                Ok(Expr::int(length.into(), Number::I32, span))
+        match (&operand.ty, operand.via_pointer()) {
+            (Type::Array(_, Length::Open(_)), Some(pointer)) => {
+                Ok(self.count_from(pointer.clone(), span))
             }
-            Type::Array(_, Length::Open(param)) => Ok(match operand.via_pointer() {
-                Some(pointer) => self.count_from(pointer.clone(), span),
-                None => build::builtin(Builtin::Length(param), Vec::new(), Type::INT, span),
-            }),
+            (Type::Array(..), _) => Ok(build::length(&operand.ty, span)),
             _ => {
                 let help = match operand.parallel {
                     true => "a pvar has `STAR_PROCESSORS` values",
