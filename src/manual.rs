@@ -21,6 +21,9 @@ mod shapes {}
 #[doc = include_str!("../docs/vectors.md")]
 mod vectors {}
 
+#[doc = include_str!("../docs/pointers.md")]
+mod pointers {}
+
 #[cfg(feature = "cli")]
 #[doc = include_str!("../docs/viewer.md")]
 mod viewer {}

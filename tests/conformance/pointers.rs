@@ -70,6 +70,13 @@ starc! {
         return 10 * strlen(name) + (strcmp(name, "even") > 0);
     }
 
+    void searched() {
+        char path[16];
+        strncpy(path, "ab/cd", sizeof path);
+        *strrchr(strcat(path, "/ef"), '/') = '.';
+        printf("%s %d %d %d", strchr(path, '/'), !strchr(path, 'z'), strncmp(path, "abc", 2), strncmp(path, "abc", 3) < 0);
+    }
+
     pvar<unsigned> bytes(pvar<float> x) {
         pvar<unsigned> words[2][2];
         memset(words, pid(), sizeof words - 1);
@@ -154,6 +161,8 @@ fn each_processor_points_into_its_own_array(m: &mut Machine) -> Result<()> {
 fn strings_are_copied_and_printed(m: &mut Machine) -> Result<()> {
     holds(&strings(m)?, |p| [40, 31][p % 2]);
     printed(m, "0 is even |ve\ndd\n1 is odd  |dd\n");
+    searched(m)?;
+    printed(m, "/cd.ef 1 0 1");
     Ok(())
 }
 

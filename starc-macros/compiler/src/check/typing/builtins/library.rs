@@ -37,7 +37,7 @@ static MATH: &[(&[Number], Number, &str)] = &[
 ];
 
 const HOST_ONLY: &str = "malloc calloc realloc free alloca memchr \
-    strncpy strcat strncat strncmp strchr strrchr strstr strtok strdup \
+    strncat strstr strtok strdup \
     sprintf snprintf fprintf sscanf fscanf scanf fputs putc fputc getchar getc fgetc \
     gets fgets fopen fclose fread fwrite fflush fseek perror exit abort atexit atoi atol \
     atof strtol strtoul strtod qsort bsearch srand random time clock sleep usleep getenv system \

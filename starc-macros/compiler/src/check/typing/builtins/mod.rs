@@ -114,6 +114,11 @@ static BUILTINS: &[Entry] = &[
     ("strlen(s)", 1, 1, |c, call| c.on_strings(call, strings::STRLEN)),
     ("strcmp(a, b)", 2, 2, |c, call| c.on_strings(call, strings::STRCMP)),
     ("strcpy(to, from)", 2, 2, |c, call| c.on_strings(call, strings::STRCPY)),
+    ("strncmp(a, b, most)", 3, 3, |c, call| c.on_strings(call, strings::STRNCMP)),
+    ("strncpy(to, from, size)", 3, 3, |c, call| c.on_strings(call, strings::STRNCPY)),
+    ("strcat(to, from)", 2, 2, |c, call| c.on_strings(call, strings::STRCAT)),
+    ("strchr(s, c)", 2, 2, |c, call| c.on_strings(call, strings::STRCHR)),
+    ("strrchr(s, c)", 2, 2, |c, call| c.on_strings(call, strings::STRRCHR)),
 ];
 
 fn name_of(entry: &Entry) -> &'static str {

@@ -32,6 +32,38 @@ pub const STRCPY: &str = "
         return to;
     }";
 
+pub const STRNCMP: &str = "
+    int f(const char *a, const char *b, size_t most) {
+        for (size_t i = 0; i < most; i++)
+            if (!a[i] || a[i] != b[i]) return a[i] - b[i];
+        return 0;
+    }";
+
+pub const STRNCPY: &str = "
+    char *f(char *to, const char *from, size_t size) {
+        for (size_t i = 0; i < size; i++) to[i] = *from ? *from++ : 0;
+        return to;
+    }";
+
+pub const STRCAT: &str = "
+    char *f(char *to, const char *from) {
+        strcpy(to + strlen(to), from);
+        return to;
+    }";
+
+pub const STRCHR: &str = "
+    char *f(const char *s, char c) {
+        while (*s && *s != c) s++;
+        return *s == c ? (char *)s : NULL;
+    }";
+
+pub const STRRCHR: &str = "
+    char *f(const char *s, char c) {
+        int last = strlen(s);
+        while (last >= 0 && s[last] != c) last--;
+        return last >= 0 ? (char *)s + last : NULL;
+    }";
+
 /// `%s`. A negative precision is none, and a negative width pads on the right.
 pub const PRINT_STRING: &str = r#"
     void f(const char *s, int width, int precision, bool left) {
