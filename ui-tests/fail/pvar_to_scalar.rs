@@ -11,7 +11,7 @@ starc::starc! {
     void store_at_a_parallel_index(pvar<int> i) { table[i] = 1; }
     int result(pvar<int> x) { return x + 1; }
 
-    pvar<int> times(pvar<int> x, int factor) { return x * factor; }
+    pvar<int> times(pvar<int> x, int factor) { return nbr(0, x) * factor; }
     void argument(pvar<int> x) { times(x, x); }
 
     int remember(int v) { return table[0] = v; }
