@@ -49,6 +49,7 @@ struct Plan<const N: usize> {
     readings: [Reading; N],
     borders: Borders,
     draft_borders: Borders,
+    /// The most lanes of a run that is gathered only for the ends of its rows.
     longest_shared: usize,
     /// Whether every view is a shift, and so lies at a fixed distance in the interior.
     has_interior: bool,
@@ -112,17 +113,8 @@ impl<T: Element, const N: usize> Stencil<'_, '_, T, N> {
 
 impl<T: Element, const N: usize> Split for Windows<'_, T, N> {
     fn halve(self, _: usize) -> (Self, Self) {
-        let Self {
-            views,
-            room,
-            longest_draft,
-        } = self;
-        let (lower, upper) = room.split_at_mut(room.len() / 2);
-        let with = |room| Self {
-            views,
-            room,
-            longest_draft,
-        };
+        let (lower, upper) = self.room.split_at_mut(self.room.len() / 2);
+        let with = |room| Self { room, ..self };
         (with(lower), with(upper))
     }
 }
@@ -147,15 +139,13 @@ impl<T: Element, const N: usize> Input for Windows<'_, T, N> {
         let (share, step) = (self.views.share, lines::<T>(1).max(32));
         match self.views.plan.get() {
             None => most,
-            Some(plan) if plan.has_interior => match self.longest_draft {
-                Some(longest) => {
-                    plan.draft_borders
-                        .run(share, start, most.min(longest), TILE, step)
-                }
-                None => plan
-                    .borders
-                    .run(share, start, most, plan.longest_shared, step),
-            },
+            Some(plan) if plan.has_interior => {
+                let (borders, most, shared) = match self.longest_draft {
+                    Some(longest) => (&plan.draft_borders, most.min(longest), TILE),
+                    None => (&plan.borders, most, plan.longest_shared),
+                };
+                borders.run(share, start, most, shared, step)
+            }
             Some(_) => {
                 let most = most.min(TILE - start % TILE);
                 let runs = self.views.sources.iter().map(|it| it.run(start, most));

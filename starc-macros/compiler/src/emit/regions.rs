@@ -19,62 +19,7 @@ pub struct Operands {
 
 impl Emitter<'_> {
     pub(super) fn region(&mut self, region: &Region) -> TokenStream {
-        let usage = self.module.usage(&region.lane_code());
-        let site = self.site(region.site);
-        let (operands, captures, scope) = self.region_operands(region, &usage);
-        let [inputs, outputs] = self.operand_tuples(&operands);
-        // The captures hide the scalars that they are copies of, so the bounds come first.
-        let (selection, only) = self.bounds(&region.bounds).unzip();
-        let captures = rust!(self, #selection #captures);
-        let printing = usage.prints.then(|| rust!(self, .printing()));
-        let speculating = self
-            .may_speculate(region, &usage)
-            .then(|| rust!(self, .speculating()));
-        let references = scope.references.clone();
-        let captured = || Scope {
-            references: references.clone(),
-            ..Scope::default()
-        };
-        let strips = region.strips.as_ref().map(|strips| {
-            let body = self.in_scope(captured(), |this| this.strips(region, &strips.body));
-            (
-                strips.width,
-                self.closure(rust!(self, __gang), &operands, body, None),
-            )
-        });
-        let references = scope.references.clone();
-        let (body, term) = self.in_scope(scope, |this| this.lane_code(region));
-        let closure = self.closure(rust!(self, __lane, &__me), &operands, body, term);
-        let run = match (&region.reduction, strips) {
-            (Some(reduction), _) => {
-                let combiner = self.word(&reduction.combiner.type_name());
-                let combiner = match reduction.term.ty {
-                    Type::Array(..) => rust!(self, __rt::Each(__rt::#combiner)),
-                    _ => rust!(self, __rt::#combiner),
-                };
-                match reduction.skipping {
-                    Some(Skipping { deciding, rarity }) => {
-                        let test =
-                            self.mask_test(&region.mask_test(deciding), &operands, references);
-                        rust!(self, fold_active(#site, #combiner, #rarity, #test, #closure))
-                    }
-                    None => rust!(self, fold(#site, #combiner, #outputs, #closure)),
-                }
-            }
-            (None, Some((width, strips))) => {
-                let width = rust!(self, { __rt::strip_width(#width) });
-                rust!(self, for_each_strip::<#width, _, _, _>(#outputs, #strips, #closure))
-            }
-            (None, None) => rust!(self, for_each(#outputs, #closure)),
-        };
-        let zip = rust!(self, __rt::zip(__cx, #inputs) #printing #speculating #only.#run);
-        let mut zip = match region.attempt {
-            Some(_) => rust!(self, __rt::tolerate(#zip, false)?),
-            None => rust!(self, #zip?),
-        };
-        if !captures.is_empty() {
-            zip = rust!(self, { #captures let __done = #zip; __done });
-        }
+        let zip = self.zip(region);
         let stores = region.buffers.iter().flat_map(|it| &it.stores);
         let results = stores.filter(|(var, _)| region.results.contains(var));
         let results = results.map(|(_, buffer)| self.name(*buffer));
@@ -96,6 +41,76 @@ impl Emitter<'_> {
         rust!(self, let __totals = #zip; #finished #total)
     }
 
+    /// The expression that runs the lanes.
+    fn zip(&mut self, region: &Region) -> TokenStream {
+        let usage = self.module.usage(&region.lane_code());
+        let (operands, captures, scope) = self.region_operands(region, &usage);
+        let [inputs, outputs] = self.operand_tuples(&operands);
+        // The captures hide the scalars that they are copies of, so the bounds come first.
+        let (selection, only) = self.bounds(&region.bounds).unzip();
+        let captures = rust!(self, #selection #captures);
+        let printing = usage.prints.then(|| rust!(self, .printing()));
+        let speculates = self.may_speculate(region, &usage);
+        let speculating = speculates.then(|| rust!(self, .speculating()));
+        let run = self.method(region, &operands, outputs, scope);
+        let zip = rust!(self, __rt::zip(__cx, #inputs) #printing #speculating #only.#run);
+        let zip = match region.attempt {
+            Some(_) => rust!(self, __rt::tolerate(#zip, false)?),
+            None => rust!(self, #zip?),
+        };
+        match captures.is_empty() {
+            true => zip,
+            false => rust!(self, { #captures let __done = #zip; __done }),
+        }
+    }
+
+    /// The method of `Zip` that suits `region`, with its closures.
+    fn method(
+        &mut self,
+        region: &Region,
+        operands: &Operands,
+        outputs: TokenStream,
+        scope: Scope,
+    ) -> TokenStream {
+        let references = scope.references.clone();
+        let closure = self.lane_closure(region, operands, scope);
+        if let Some(reduction) = &region.reduction {
+            let (site, combiner) = (
+                self.site(region.site),
+                self.word(&reduction.combiner.type_name()),
+            );
+            let combiner = match reduction.term.ty {
+                Type::Array(..) => rust!(self, __rt::Each(__rt::#combiner)),
+                _ => rust!(self, __rt::#combiner),
+            };
+            let Some(Skipping { deciding, rarity }) = reduction.skipping else {
+                return rust!(self, fold(#site, #combiner, #outputs, #closure));
+            };
+            let test = region.mask_test(deciding);
+            let (_, _, scope) = self.region_operands(&test, &self.module.usage(&test.lane_code()));
+            let test = self.lane_closure(
+                &test,
+                operands,
+                Scope {
+                    references,
+                    ..scope
+                },
+            );
+            return rust!(self, fold_active(#site, #combiner, #rarity, #test, #closure));
+        }
+        let Some(Strips { width, body, .. }) = &region.strips else {
+            return rust!(self, for_each(#outputs, #closure));
+        };
+        let scope = Scope {
+            references,
+            ..Scope::default()
+        };
+        let body = self.in_scope(scope, |this| this.strips(region, body));
+        let strips = self.closure(rust!(self, __gang), operands, body, None);
+        let width = rust!(self, { __rt::strip_width(#width) });
+        rust!(self, for_each_strip::<#width, _, _, _>(#outputs, #strips, #closure))
+    }
+
     /// Whether `region` reads views, and its lanes can run on wrong values with no effect.
     fn may_speculate(&self, region: &Region, usage: &Usage) -> bool {
         let is_view = |var: Var| self.module[var].storage == Storage::View;
@@ -106,19 +121,10 @@ impl Emitter<'_> {
             && !usage.lane_calls.iter().any(may_not_return)
     }
 
-    /// The closure of `test`, which takes the `operands` of the region that it is a part of.
-    fn mask_test(&mut self, test: &Region, operands: &Operands, references: Vars) -> TokenStream {
-        let (_, _, scope) = self.region_operands(test, &self.module.usage(&test.lane_code()));
-        self.in_scope(
-            Scope {
-                references,
-                ..scope
-            },
-            |this| {
-                let (body, term) = this.lane_code(test);
-                this.closure(rust!(this, __lane, &__me), operands, body, term)
-            },
-        )
+    /// The closure that runs one lane of `region`.
+    fn lane_closure(&mut self, region: &Region, operands: &Operands, scope: Scope) -> TokenStream {
+        let (body, term) = self.in_scope(scope, |this| this.lane_code(region));
+        self.closure(rust!(self, __lane, &__me), operands, body, term)
     }
 
     /// The statement that selects the lanes in `bounds`, and the call that confines a region to them.
