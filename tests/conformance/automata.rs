@@ -4,11 +4,13 @@ use crate::expect::*;
 use starc::{Machine, Result, starc};
 
 starc! {
+    static pvar<int> beside(pvar<int> cell) {
+        pvar<int> east = news(EAST, cell);
+        return east + news(NORTH, east, 1);
+    }
+
     pvar<int> parity(pvar<int> cell, int steps) {
-        while (steps--) {
-            pvar<int> east = news(EAST, cell);
-            cell = -cell + east + news(NORTH, east, 1) == 1;
-        }
+        while (steps--) cell = -cell + beside(cell) == 1;
         return cell;
     }
 
@@ -20,6 +22,13 @@ starc! {
             firing += reduce_sum(*state * (news(SOUTH, *state) == 1));
         }
         return firing;
+    }
+
+    void warm(pvar<float> *heat, int steps) {
+        while (steps--) {
+            pvar<int> is_hot = *heat > 10;
+            *heat += 7.5f * news(EAST, is_hot);
+        }
     }
 
     [[slices]] void spin(pvar<int> *up, int steps, int divisor) {
@@ -34,6 +43,7 @@ cases![
     flags_step_as_ints_do,
     states_step_under_a_mask_and_reduce,
     signed_states_step_and_fault.failing(),
+    a_flag_lasts_only_a_step,
 ];
 
 /// Values from `least` to 1, and the same with one that no byte holds, though its low bits would fit.
@@ -94,5 +104,17 @@ fn signed_states_step_and_fault(m: &mut Machine) -> Result<()> {
         assert_eq!(actual, spins);
         faults(spin(m, &mut actual, 2, 0), "zero", 0, "/ divisor");
     }
+    Ok(())
+}
+
+fn a_flag_lasts_only_a_step(m: &mut Machine) -> Result<()> {
+    let (east, mut actual) = (towards(m, EAST), m.pvar(|p| small(p) as f32));
+    let mut heat = actual.to_vec();
+    for _ in 0..2 {
+        let next = |p: usize| heat[p] + if heat[east[p].0] > 10.0 { 7.5 } else { 0.0 };
+        heat = (0..m.len()).map(next).collect();
+    }
+    warm(m, &mut actual, 2)?;
+    holds(&actual, |p| heat[p]);
     Ok(())
 }

@@ -33,8 +33,9 @@ pub struct Windows<'s, T, const N: usize> {
 pub struct Runs<'t, T, const N: usize> {
     pub(super) views: [&'t [T]; N],
     width: usize,
-    /// For a draft: where the views lie, and its first lane.
-    draft: Option<(&'t Views<'t, 't, T, N>, usize)>,
+    all: &'t Views<'t, 't, T, N>,
+    /// Its first lane, if it is a draft.
+    draft: Option<usize>,
     /// The lane that `views` begin at.
     top: usize,
 }
@@ -42,11 +43,12 @@ pub struct Runs<'t, T, const N: usize> {
 struct Views<'w, 'a, T, const N: usize> {
     share: &'w Share,
     sources: [ShiftedRef<'a, T>; N],
-    plan: Fast<Plan<N>>,
+    plan: Fast<Plan<T, N>>,
 }
 
-struct Plan<const N: usize> {
+struct Plan<T, const N: usize> {
     readings: [Reading; N],
+    edges: [T; N],
     borders: Borders,
     draft_borders: Borders,
     /// The most lanes of a run that is gathered only for the ends of its rows.
@@ -65,6 +67,7 @@ impl Worker {
     ) -> Result<Stencil<'_, 'a, T, N>, Fault> {
         let mut plan = Plan {
             readings: [Reading::default(); N],
+            edges: [T::ZERO; N],
             borders: Borders::default(),
             draft_borders: Borders::default(),
             longest_shared: TILE,
@@ -73,11 +76,14 @@ impl Worker {
         let mut moved = 0;
         if FAST_PATHS {
             windows::plan(&sources, &mut plan.readings);
-            for source in &sources {
+            for (source, edge) in sources.iter().zip(&mut plan.edges) {
                 moved += usize::from(!matches!(source.placement(), Placement::Plain));
                 match source.placement() {
                     Placement::Plain => {}
-                    Placement::Shift(shift) => plan.borders.add(shift),
+                    Placement::Shift(shift) => {
+                        plan.borders.add(shift);
+                        *edge = shift.edge();
+                    }
                     Placement::Xor(_) | Placement::Lines(_) => plan.has_interior = false,
                 }
             }
@@ -174,11 +180,11 @@ impl<T: Element, const N: usize> Input for Windows<'_, T, N> {
         let is_draft = self
             .views
             .read(start, width, may_draft, self.room, &mut views);
-        let draft = is_draft.then_some((self.views, start));
         Runs {
             views,
             width,
-            draft,
+            all: self.views,
+            draft: is_draft.then_some(start),
             top: 0,
         }
     }
@@ -229,14 +235,6 @@ impl<'s, T: Element, const N: usize> Views<'_, 's, T, N> {
             };
         }
     }
-
-    #[inline(always)]
-    fn edge(&self, index: usize) -> T {
-        match self.sources[index].placement() {
-            Placement::Shift(shift) => shift.edge(),
-            _ => T::ZERO,
-        }
-    }
 }
 
 impl<T: Element, const N: usize> Tile for Runs<'_, T, N> {
@@ -258,24 +256,24 @@ impl<T: Element, const N: usize> Tile for Runs<'_, T, N> {
 
     #[inline(always)]
     fn ends(&self) -> Ends {
-        let plan = self.draft.and_then(|(views, _)| views.plan.get());
+        let plan = self.draft.and(self.all.plan.get());
         plan.map_or(Ends::default(), |plan| plan.borders.ends())
     }
 
     #[inline(always)]
     fn turn_to(&mut self, column: usize, top: usize) {
-        if let Some((views, start)) = self.draft {
+        if let Some(start) = self.draft {
             let mut runs = [&[][..]; N];
-            views.read_column(start + top, column, &mut runs);
+            self.all.read_column(start + top, column, &mut runs);
             (self.views, self.top) = (runs, top);
         }
     }
 
     #[inline(always)]
     fn load_end(&self, lane: usize, values: &mut [T; N]) {
-        unrolled!(index < N => values[index] = match self.views[index].get(lane - self.top) {
-            Some(value) => *value,
-            None => self.draft.map_or(T::ZERO, |(views, _)| views.edge(index)),
-        });
+        if let Some(Plan { edges, .. }) = self.all.plan.get() {
+            let row = lane - self.top;
+            unrolled!(index < N => values[index] = *self.views[index].get(row).unwrap_or(&edges[index]));
+        }
     }
 }

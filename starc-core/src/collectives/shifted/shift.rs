@@ -104,10 +104,14 @@ impl Shift {
         source.map(|source| source as usize)
     }
 
-    /// What lies past the border.
+    /// What lies past the border, or zero if no view has room for that.
     #[inline(always)]
     pub(crate) fn edge<T: Element>(&self) -> T {
-        self.edge.value()
+        if Edge::holds::<T>() {
+            self.edge.value()
+        } else {
+            T::ZERO
+        }
     }
 
     /// Whether both move the lanes of a row alike.

@@ -203,9 +203,11 @@ fn gets_stay_apart_when_one_depends_on_the_other_or_text_lies_between() {
 
 #[test]
 fn a_loop_runs_on_bytes_only_if_it_computes_small_values_and_ends_at_its_end() {
+    let rule = "static pvar<int> rule(pvar<int> x) { return x + news(EAST, x) == 1; }";
     for (body, is_narrowed) in [
         ("x = (x + news(EAST, x)) % 100;", true),
         ("x = news(EAST, x) & 255; n += reduce_sum(x);", true),
+        ("x = rule(x);", true),
         ("x = news(EAST, x) & 256;", false),
         ("x = x + news(EAST, x, 300) > 1;", false),
         ("x = x + news(EAST, x, n) > 1;", false),
@@ -213,8 +215,9 @@ fn a_loop_runs_on_bytes_only_if_it_computes_small_values_and_ends_at_its_end() {
         ("x = news(EAST, x) > 1; x = scan_sum(x) & 1;", false),
         ("x = news(EAST, x) > 1; if (n == 3) return x;", false),
     ] {
-        let source =
-            format!("pvar<int> f(pvar<int> x, int n) {{ while (n--) {{ {body} }} return x; }}");
+        let source = format!(
+            "{rule} pvar<int> f(pvar<int> x, int n) {{ while (n--) {{ {body} }} return x; }}"
+        );
         assert_eq!(changes("keep_in_bytes", &source), is_narrowed, "{body}");
     }
 }

@@ -31,8 +31,8 @@ struct Flows {
 impl Choice {
     /// The type that the most pvars of `code` fit, unless none of them is shifted. The `inner`
     /// variables have no value before or after it.
-    pub fn of(module: &Module, code: &Stmt<WorkerOp>, usage: &Usage, inner: &Vars) -> Option<Self> {
-        let mut flows = Flows::default();
+    pub fn of(module: &Module, code: &Stmt<WorkerOp>, inner: &Vars) -> Option<Self> {
+        let (usage, mut flows) = (module.usage(code), Flows::default());
         code.any(&mut |stmt| {
             flows.add(stmt);
             false

@@ -8,6 +8,7 @@ mod choice;
 
 use crate::collectives::ParamKind;
 use crate::ir::*;
+use crate::source::Span;
 use choice::Choice;
 use std::collections::BTreeMap;
 
@@ -59,7 +60,8 @@ fn with_bytes(
             inner.remove(&pvar);
         }
     }
-    let Choice { ty, vars, site } = Choice::of(module, original, &usage, &inner)?;
+    let (mut narrow, test) = only_flat(module, original, &usage.writes);
+    let Choice { ty, vars, site } = Choice::of(module, &narrow, &inner)?;
 
     let mut names = BTreeMap::new();
     for &var in inner.union(&vars) {
@@ -72,24 +74,11 @@ fn with_bytes(
         }
         names.insert(var, name);
     }
-    let mut narrow = original.clone();
     narrow.rename(&mut |var| names.get(&var).copied().unwrap_or(var));
     retype(module, &mut narrow);
 
-    let (mut copy_in, mut copy_out) = (Block::new(), Block::new());
-    for &var in vars.difference(&inner) {
-        let (wide, byte) = (module.read(var), names[&var]);
-        let widened = module.read(byte).convert(wide.ty.clone());
-        copy_in.push(module.assign(byte, wide.clone().convert(ty.clone()), span));
-        // Any check will do, since the fault of an attempt is never reported.
-        let fits = widened
-            .clone()
-            .compare(BinaryOp::Eq, wide)
-            .convert(Type::INT);
-        let check = Expr::apply(Operator::CheckDivisor(site), [fits], Type::INT);
-        copy_in.push(LaneOp::Eval(check).at(span));
-        copy_out.push(module.assign(var, widened, span));
-    }
+    let carried = vars.difference(&inner).map(|var| (*var, names[var]));
+    let (copy_in, copy_out) = copies(module, carried, site, span);
     let (failed, done) = (
         module.add("failed", Type::BOOL, false, span),
         module.add_label(),
@@ -111,9 +100,56 @@ fn with_bytes(
         WorkerOp::Region(Box::new(attempt)).at(span),
         StmtKind::If(module.read(failed), Block::new(), success).at(span),
     ];
-    let is_flat = Expr::apply(Operator::IsFlat, [], Type::BOOL);
-    let first = StmtKind::If(is_flat, flat, Block::new()).at(span);
+    let first = StmtKind::If(test, flat, Block::new()).at(span);
     Some(StmtKind::Block(done, vec![first, original.clone()]).at(span))
+}
+
+/// Lane code that copies each pvar into its bytes and fails unless they fit, and code that copies back.
+fn copies(
+    module: &Module,
+    pairs: impl Iterator<Item = (Var, Var)>,
+    site: Site,
+    span: Span,
+) -> (Block<LaneOp>, Block<LaneOp>) {
+    let (mut copy_in, mut copy_out) = (Block::new(), Block::new());
+    for (var, byte) in pairs {
+        let wide = module.read(var);
+        let widened = module.read(byte).convert(wide.ty.clone());
+        copy_in.push(module.assign(byte, wide.clone().convert(module[byte].ty.clone()), span));
+        // Any check will do, since the fault of an attempt is never reported.
+        let fits = widened.clone().compare(BinaryOp::Eq, wide);
+        let check = Expr::apply(
+            Operator::CheckDivisor(site),
+            [fits.convert(Type::INT)],
+            Type::INT,
+        );
+        copy_in.push(LaneOp::Eval(check).at(span));
+        copy_out.push(module.assign(var, widened, span));
+    }
+    (copy_in, copy_out)
+}
+
+/// `stmt` with only the flat arm of each choice that does not depend on what it `writes`, and the
+/// test for all of those. The other arms may call the helpers that these have inlined.
+fn only_flat(module: &Module, stmt: &Stmt<WorkerOp>, writes: &Vars) -> (Stmt<WorkerOp>, Expr) {
+    let mut all = Expr::apply(Operator::IsFlat, [], Type::BOOL);
+    let mut choose = |stmt: Stmt<WorkerOp>| match stmt.kind {
+        StmtKind::If(test, flat, _)
+            if test.tests_flatness() && module.usage(&test).reads.is_disjoint(writes) =>
+        {
+            all = Expr::apply(
+                Operator::Binary(BinaryOp::And),
+                [all.clone(), test],
+                Type::BOOL,
+            );
+            flat
+        }
+        _ => vec![stmt],
+    };
+    let mut chosen = rewrite_blocks(vec![stmt.clone()], &mut |block| {
+        block.into_iter().flat_map(&mut choose).collect()
+    });
+    (chosen.remove(0), all)
 }
 
 /// Adds the conversions that `stmt` needs, now that some of its variables have another type.
