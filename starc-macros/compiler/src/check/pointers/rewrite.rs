@@ -5,6 +5,7 @@ use super::targets::Targets;
 use super::{Analysis, erased};
 use crate::check::prelude::*;
 use crate::check::typing::Bindings;
+use crate::limits::NESTING;
 
 pub struct Rewriter<'a, 'p> {
     pub analysis: &'a mut Analysis<'p>,
@@ -200,10 +201,18 @@ impl<'a, 'p> Rewriter<'a, 'p> {
             parallel,
             ..rewritten
         };
-        match ty.holds_pointers() {
-            true => targets,
-            false => Targets::default(),
+        if !ty.holds_pointers() {
+            return Targets::default();
         }
+        // Each use nests one choice in another for each target.
+        if targets.parts.len() > NESTING {
+            let message =
+                format!("this pointer may point to more than {NESTING} variables and strings");
+            let help = "keep them in one array, as in `const char names[][16]`";
+            self.errors.add(expr.span, message, help);
+            return Targets::default();
+        }
+        targets
     }
 
     /// Rewrites the operands of a node that keeps its form.

@@ -119,6 +119,19 @@ fn recursion_that_mixes_ever_more_variables_is_refused() {
 }
 
 #[test]
+fn a_pointer_has_a_limited_number_of_targets() {
+    let names = |count| Vec::from_iter((0..count).map(|n| format!("\"{n}\""))).join(",");
+    let table = |count| {
+        format!(
+            "const char *n[] = @{{{}}}; int f(int k) {{ return *n[k]; }}",
+            names(count)
+        )
+    };
+    accepts(&table(256).replace('@', ""));
+    refuses(&table(257), "more than 256");
+}
+
+#[test]
 fn host_code_passes_references_for_pointers() {
     let program = accepts(
         "int walks(const int *p) { return *++p; } int copies(int *p) { int *q = p; return q[1]; } \
