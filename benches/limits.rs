@@ -53,7 +53,8 @@ fn life_on(dims: u32) -> (Machine, Pvar<i32>) {
     (machine, cells)
 }
 
-#[divan::bench(args = [12, 20])]
+/// By default divan would time a hundred launches one by one, on a cold core.
+#[divan::bench(args = [12, 20], min_time = 0.5, sample_size = 100)]
 fn empty_launch(bencher: Bencher<'_, '_>, dims: u32) {
     let mut machine = Machine::new(dims).unwrap();
     bencher.bench_local(|| kernel::nothing(&mut machine).unwrap());
