@@ -32,15 +32,14 @@ starc! {
         return hit ? hit - table : -1;
     }
 
+    static void change_places(pvar<int> **a, pvar<int> **b) { pvar<int> *t = *a; *a = *b; *b = t; }
     pvar<int> double_buffered(pvar<int> a, int steps) {
         pvar<int> b, *now = &a, *next = &b;
         while (steps--) {
             *next = *now + nbr(0, *now);
             send(pid() ^ 1, *now, now);
             where (coord(0)) *next += *now;
-            pvar<int> *old = now;
-            now = next;
-            next = old;
+            change_places(&now, &next);
         }
         return *now;
     }
@@ -75,6 +74,20 @@ starc! {
         strncpy(path, "ab/cd", sizeof path);
         *strrchr(strcat(path, "/ef"), '/') = '.';
         printf("%s %d %d %d", strchr(path, '/'), !strchr(path, 'z'), strncmp(path, "abc", 2), strncmp(path, "abc", 3) < 0);
+    }
+
+    static int sum(const char **s);
+    static int operand(const char **s) {
+        if (*(*s)++ != '(') return (*s)[-1] - '0';
+        int value = sum(s);
+        ++*s;
+        return 2 * value;
+    }
+    static int sum(const char **s) { return operand(s) + (**s == '+' ? ++*s, sum(s) : 0); }
+    static int parsed(const char *text) { return sum(&text); }
+    pvar<int> evaluated() {
+        const char *texts[] = {"1+(2+3)", "((4))"};
+        return parsed(texts[pid() % 2]);
     }
 
     pvar<unsigned> bytes(pvar<float> x) {
@@ -161,6 +174,7 @@ fn each_processor_points_into_its_own_array(m: &mut Machine) -> Result<()> {
 fn strings_are_copied_and_printed(m: &mut Machine) -> Result<()> {
     holds(&strings(m)?, |p| [40, 31][p % 2]);
     printed(m, "0 is even |ve\ndd\n1 is odd  |dd\n");
+    holds(&evaluated(m)?, |p| [11, 16][p % 2]);
     searched(m)?;
     printed(m, "/cd.ef 1 0 1");
     Ok(())

@@ -9,7 +9,7 @@ starc::starc! {
     void in_a_collective(pvar<int> x) { nbr(0, &x); }
     void cast(float f) { *(int *)&f; }
     void untyped(void *p) {}
-    void nested(int **p) {}
+    void bytes_of_a_pointer() { int *p; memset(&p, 0, 4); }
     void function(int (*f)(int)) {}
     void heap() { malloc(64); }
 

@@ -72,6 +72,10 @@ impl Generator {
         self.line(match form {
             0 => format!("{declared} = &{here};"),
             1 => format!("{declared} = ({test}) ? &{here} : &{there};"),
+            2 if !first.parallel => {
+                let outer = declared.replace(&name, &format!("*to_{name}"));
+                format!("{declared} = &{here}; {outer} = &{name}; if ({test}) *to_{name} = &{there};")
+            }
             2 => format!("{declared} = &{here}; if ({test}) {name} = &{there};"),
             _ => format!("{declared} = NULL; {name} = ({test}) ? &{here} : {name}; {name} = {name} ? {name} : &{there};"),
         });

@@ -3,6 +3,7 @@
 //! An address is an `int64_t`: a variable's number in the high bits, plus an offset in bytes, which
 //! may be negative. `NULL` is zero. So pointer arithmetic and comparisons are those of integers.
 
+use super::Analysis;
 use super::targets::{Part, Target, part_of};
 use crate::check::prelude::*;
 use crate::check::typing::saturated;
@@ -92,9 +93,9 @@ fn remainder(bytes: Expr, size: u64) -> Expr {
     }
 }
 
-/// `address` under other names: in the first variable of a pair, it moves to the second. It is used
+/// `address` under other numbers: in the first variable of a pair, it moves to the second. It is used
 /// more than once if it `is_ambiguous`.
-pub fn renamed(address: Expr, pairs: &[(VarId, VarId)], is_ambiguous: bool) -> Expr {
+pub fn renumbered(address: Expr, pairs: &[(VarId, VarId)], is_ambiguous: bool) -> Expr {
     let (span, distance) = (address.span, |&(from, to)| start_of(to) - start_of(from));
     if !is_ambiguous {
         return plus(address, pairs.first().map_or(0, distance));
@@ -108,10 +109,16 @@ pub fn renamed(address: Expr, pairs: &[(VarId, VarId)], is_ambiguous: bool) -> E
 
 /// `address` as a part of `target`, and the tests that all hold if it is one: each index inside a
 /// struct is in range, and nothing is left over.
-pub fn decode(program: &Program, address: &Expr, target: &Target, span: Span) -> (Expr, Vec<Expr>) {
+pub fn decode(
+    analysis: &Analysis<'_>,
+    address: &Expr,
+    target: &Target,
+    span: Span,
+) -> (Expr, Vec<Expr>) {
+    let program = &*analysis.program;
     let Variable { ty, parallel, .. } = program.variable(target.root);
     let mut place = build::node(ExprKind::Variable(target.root), ty.clone(), *parallel, span);
-    let mut offset = plus(address.clone(), -start_of(target.root));
+    let mut offset = plus(address.clone(), -start_of(analysis.number(target.root)));
     let (mut tests, mut in_member) = (Vec::new(), false);
     for &part in &target.path {
         let (ty, start) = part_of(program, &place.ty, part).unwrap_or((Type::Void, 0));

@@ -1,6 +1,7 @@
 //! The choice among the places that an address may stand for.
 
 use super::addresses::{self, decode};
+use super::erased;
 use super::rewrite::{Rewriter, take};
 use super::targets::{Part, Target, Targets};
 use crate::check::prelude::*;
@@ -49,6 +50,14 @@ impl Choice {
         self.0.len() > 1
     }
 
+    /// The variables of the places.
+    pub fn roots(&self) -> Vec<VarId> {
+        self.0
+            .iter()
+            .filter_map(|(_, place)| place.root())
+            .collect()
+    }
+
     /// What `make`, which gives the type `ty`, makes of the place that is meant.
     pub fn select(&self, ty: &Type, span: Span, mut make: impl FnMut(Expr) -> Expr) -> Expr {
         let mut places = self.0.iter().cloned();
@@ -90,7 +99,7 @@ impl Rewriter<'_, '_> {
         let places = Vec::from_iter(targets.parts.keys().map(|target| {
             let (test, place) = self.as_target(&address, target, &targets, span);
             let place = (steps.iter().cloned()).fold(place, |base, step| step.from(base));
-            (test, place)
+            (test, with_erased_types(place))
         }));
         let tests = places.iter().map(|(test, _)| test.clone());
         prelude.check = is_checked.then(|| fault_unless(tests, &address, targets.null, span));
@@ -105,13 +114,22 @@ impl Rewriter<'_, '_> {
         targets: &Targets,
         span: Span,
     ) -> (Expr, Expr) {
-        let (place, fits) = decode(self.program(), address, target, span);
-        let is_in = (targets.is_ambiguous()).then(|| addresses::is_in(address, target.root));
+        let (place, fits) = decode(self.analysis, address, target, span);
+        let is_in = (targets.is_ambiguous())
+            .then(|| addresses::is_in(address, self.analysis.number(target.root)));
         let fits = fits.into_iter().filter(|_| targets.needs_decoding(target));
         let both = |all, test| build::conditional(all, test, build::truth(false, span), span);
         let test = is_in.into_iter().chain(fits).reduce(both);
         (test.unwrap_or(build::truth(true, span)), place)
     }
+}
+
+fn with_erased_types(mut place: Expr) -> Expr {
+    place.ty = erased(&place.ty);
+    if let ExprKind::Member(base, _) | ExprKind::Index(base, _) = &mut place.kind {
+        **base = with_erased_types(take(base));
+    }
+    place
 }
 
 fn fault_unless(

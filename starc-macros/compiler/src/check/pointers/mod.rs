@@ -11,6 +11,7 @@
 mod addresses;
 mod calls;
 mod choice;
+mod instances;
 mod places;
 mod rewrite;
 mod targets;
@@ -27,7 +28,7 @@ struct Instance {
     function: FunctionId,
     /// The instance whose call first asked for this one.
     parent: Option<usize>,
-    /// For each local pointer, array of pointers or parameter.
+    /// For each local, parameter or reference that holds pointers.
     pointers: HashMap<VarId, Targets>,
     result: Targets,
     callers: BTreeSet<usize>,
@@ -44,7 +45,9 @@ struct Analysis<'a> {
     /// The instances of templates, by where their pointer parameters point.
     known: HashMap<(FunctionId, Vec<Targets>), usize>,
     /// The parameters through which instances reach their callers' variables.
-    references: HashMap<calls::ReferenceKey, VarId>,
+    references: HashMap<instances::ReferenceKey, VarId>,
+    /// The references that go by another variable's number in addresses.
+    numbers: HashMap<VarId, VarId>,
     /// For each pointer at file scope.
     globals: HashMap<VarId, Targets>,
     pending: BTreeSet<usize>,
@@ -60,6 +63,7 @@ pub fn remove(program: &mut Program, notes: &mut Notes, errors: &mut Diagnostics
         instances: Vec::new(),
         known: HashMap::new(),
         references: HashMap::new(),
+        numbers: HashMap::new(),
         globals: HashMap::new(),
         pending: BTreeSet::new(),
     };
@@ -95,6 +99,11 @@ fn erased(ty: &Type) -> Type {
 }
 
 impl Analysis<'_> {
+    /// The variable whose number `root` has in addresses.
+    fn number(&self, root: VarId) -> VarId {
+        self.numbers.get(&root).copied().unwrap_or(root)
+    }
+
     fn is_constant(&self, variable: VarId) -> bool {
         self.program.variable(variable).constant || self.notes.literals.contains(&variable)
     }

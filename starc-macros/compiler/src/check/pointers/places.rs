@@ -39,7 +39,8 @@ impl Rewriter<'_, '_> {
     /// The rewritten address of `base`, which is a variable or `*p`.
     fn start(&mut self, mut base: Expr) -> (Expr, Targets) {
         if let ExprKind::Variable(root) = base.kind {
-            return (addresses::address_of(root, base.span), Targets::whole(root));
+            let address = addresses::address_of(self.analysis.number(root), base.span);
+            return (address, Targets::whole(root));
         }
         let mut pointer = take(base.operands_mut().remove(0));
         let targets = self.expr(&mut pointer);

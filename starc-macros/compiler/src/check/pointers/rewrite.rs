@@ -7,6 +7,8 @@ use crate::check::prelude::*;
 use crate::check::typing::Bindings;
 use crate::limits::NESTING;
 
+const LASTING_FIX: &str = "have the caller pass the variable, or make it `static`";
+
 pub struct Rewriter<'a, 'p> {
     pub analysis: &'a mut Analysis<'p>,
     /// The instance being rewritten; none for the initialisers at file scope.
@@ -70,12 +72,14 @@ impl<'a, 'p> Rewriter<'a, 'p> {
             StmtKind::Declare(variable, value) => return self.declare(*variable, value.as_mut()),
             StmtKind::Return(Some(value)) => {
                 let (span, mut targets) = (value.span, self.expr(value));
-                let lasts = |program: &Program, it| access::is_outside(program, it);
                 let message = |name: &str| {
                     format!("this may return a pointer into `{name}`, which ends with the call")
                 };
-                let help = "have the caller pass the variable, or make it `static`";
-                self.expect_lasting(&mut targets, lasts, (span, message, help));
+                self.expect_lasting(
+                    &mut targets,
+                    access::is_outside,
+                    (span, message, LASTING_FIX),
+                );
                 return self.note_result(&targets);
             }
             _ => stmt
@@ -133,21 +137,30 @@ impl<'a, 'p> Rewriter<'a, 'p> {
         }
     }
 
-    fn note_store(&mut self, variable: VarId, mut targets: Targets, span: Span) {
+    pub fn note_store(&mut self, variable: VarId, mut targets: Targets, span: Span) {
         let Variable { name, ty, .. } = self.program().variable(variable).clone();
         if !ty.holds_pointers() {
             return;
         }
         let instance = (self.instance).filter(|_| !access::is_global(self.program(), variable));
+        let message =
+            |local: &str| format!("`{name}` outlives this call, so it cannot point into `{local}`");
         if let Some(index) = instance {
-            let pointers = &mut self.analysis.instances[index].pointers;
-            if pointers.entry(variable).or_default().include(&targets) {
-                self.analysis.pending.insert(index);
+            let is_callers = access::is_reference(self.program(), variable);
+            if is_callers {
+                self.expect_lasting(
+                    &mut targets,
+                    access::is_outside,
+                    (span, message, LASTING_FIX),
+                );
+            }
+            let instance = &mut self.analysis.instances[index];
+            if (instance.pointers.entry(variable).or_default()).include(&targets) {
+                let callers = instance.callers.iter().filter(|_| is_callers);
+                self.analysis.pending.extend(callers.chain([&index]));
             }
             return;
         }
-        let message =
-            |local: &str| format!("`{name}` outlives this call, so it cannot point into `{local}`");
         let help = "point it only at file-scope variables, in functions that are `static`, or make it a parameter";
         self.expect_lasting(&mut targets, access::is_global, (span, message, help));
         if (self.analysis.globals.entry(variable).or_default()).include(&targets) {
@@ -155,7 +168,7 @@ impl<'a, 'p> Rewriter<'a, 'p> {
         }
     }
 
-    fn targets_of(&self, variable: VarId) -> Targets {
+    pub fn targets_of(&self, variable: VarId) -> Targets {
         let own = self
             .instance
             .map(|it| &self.analysis.instances[it].pointers);
@@ -168,10 +181,10 @@ impl<'a, 'p> Rewriter<'a, 'p> {
     pub fn expr(&mut self, expr: &mut Expr) -> Targets {
         let (ty, parallel) = (expr.ty.clone(), expr.parallel);
         let (rewritten, targets) = match &expr.kind {
-            _ if expr.via_pointer().is_some() => (self.load(take(expr)), Targets::default()),
+            _ if expr.via_pointer().is_some() => self.load(take(expr)),
             ExprKind::Pointer(..) => self.operator(take(expr)),
             ExprKind::Assign { place, .. } if place.via_pointer().is_some() => {
-                (self.store(take(expr)), Targets::default())
+                self.store(take(expr))
             }
             ExprKind::Call(callee, _) if access::has_pointer_signature(self.program(), *callee) => {
                 self.call(take(expr))
@@ -186,7 +199,10 @@ impl<'a, 'p> Rewriter<'a, 'p> {
                 let targets = self.targets_of(*variable);
                 // A constant address lets later passes see which element each index selects.
                 let known = targets.only_place(self.program()).map(|(root, offset)| {
-                    addresses::plus(addresses::address_of(root, expr.span), offset.into())
+                    addresses::plus(
+                        addresses::address_of(self.analysis.number(root), expr.span),
+                        offset.into(),
+                    )
                 });
                 (known.unwrap_or_else(|| take(expr)), targets)
             }
@@ -242,13 +258,12 @@ impl<'a, 'p> Rewriter<'a, 'p> {
             ) => {
                 let old = self.operands(place);
                 place.ty = erased(&place.ty);
-                let outer = std::mem::replace(&mut self.old, old);
-                let new = self.expr(value);
-                let old = std::mem::replace(&mut self.old, outer);
-                if let Some(variable) = place.root() {
-                    self.note_store(variable, new.clone(), span);
-                }
-                return if *yields_old { old } else { new };
+                return self.assigned(
+                    (Vec::from_iter(place.root()), old),
+                    value,
+                    *yields_old,
+                    span,
+                );
             }
             (ExprKind::Aggregate(parts), Type::Array(_, length))
                 if *length == Length::Fixed(parts.len() as u64) =>
@@ -262,6 +277,24 @@ impl<'a, 'p> Rewriter<'a, 'p> {
             targets.include(&self.expr(operand));
         }
         targets
+    }
+
+    /// Rewrites the `value` of an assignment to any of `roots`, which held `old`. Says where the
+    /// assignment's result may point.
+    pub fn assigned(
+        &mut self,
+        (roots, old): (Vec<VarId>, Targets),
+        value: &mut Expr,
+        yields_old: bool,
+        span: Span,
+    ) -> Targets {
+        let outer = std::mem::replace(&mut self.old, old);
+        let new = self.expr(value);
+        let old = std::mem::replace(&mut self.old, outer);
+        for root in roots {
+            self.note_store(root, new.clone(), span);
+        }
+        if yields_old { old } else { new }
     }
 
     /// Any operator on pointers but `*`.

@@ -1,35 +1,66 @@
 //! Reading, writing and lending a place that is reached through a pointer.
 
 use super::choice::Choice;
+use super::erased;
 use super::places::Use;
 use super::rewrite::{Rewriter, take};
-use super::targets::Position;
+use super::targets::{Position, Targets};
 use crate::check::prelude::*;
 use crate::check::typing::Bindings;
 
 impl Rewriter<'_, '_> {
-    pub fn load(&mut self, place: Expr) -> Expr {
-        let (ty, span) = (place.ty.clone(), place.span);
-        let (prelude, choice) = self.resolve(place, Use::Read);
-        prelude.before(choice.select(&ty, span, |place| place))
+    /// Where the pointers in the places of `choice` may point.
+    fn held_by(&self, choice: &Choice) -> Targets {
+        let mut held = Targets::default();
+        for root in choice.roots() {
+            held.include(&self.targets_of(root));
+        }
+        held
     }
 
-    pub fn store(&mut self, assignment: Expr) -> Expr {
-        let (ty, span) = (assignment.ty.clone(), assignment.span);
+    pub fn load(&mut self, place: Expr) -> (Expr, Targets) {
+        let (ty, span) = (erased(&place.ty), place.span);
+        let (prelude, choice) = self.resolve(place, Use::Read);
+        let value = prelude.before(choice.select(&ty, span, |place| place));
+        (value, self.held_by(&choice))
+    }
+
+    pub fn store(&mut self, assignment: Expr) -> (Expr, Targets) {
+        let span = assignment.span;
         let ExprKind::Assign {
             place,
             mut value,
             yields_old,
         } = assignment.kind
         else {
-            return assignment;
+            return (assignment, Targets::default());
         };
         let (is_delayed, parallel) = (build::may_have_effects(&value), place.parallel);
         let (prelude, choice) = self.resolve(*place, Use::Write { is_delayed });
-        self.expr(&mut value);
+        let targets = self.assigned(
+            (choice.roots(), self.held_by(&choice)),
+            &mut value,
+            yields_old,
+            span,
+        );
+        let stored = self.store_in(&choice, parallel, *value, yields_old, span);
+        (prelude.before(stored), targets)
+    }
+
+    /// `parallel` says whether the places are.
+    fn store_in(
+        &mut self,
+        choice: &Choice,
+        parallel: bool,
+        mut value: Expr,
+        yields_old: bool,
+        span: Span,
+    ) -> Expr {
+        let ty = value.ty.clone();
         if !choice.is_branching() {
-            let store = |place| build::store(place, take(&mut value), yields_old, span);
-            return prelude.before(choice.select(&ty, span, store));
+            return choice.select(&ty, span, |place| {
+                build::store(place, take(&mut value), yields_old, span)
+            });
         }
         // The value is computed once, outside the choice, since it may hold a collective.
         let (mut bindings, mut result) = (Bindings::default(), None);
@@ -39,10 +70,10 @@ impl Rewriter<'_, '_> {
             replace_old(&mut value, &old);
             result = yields_old.then_some(old);
         }
-        let new = self.bind(&mut bindings, *value);
+        let new = self.bind(&mut bindings, value);
         let store = |place| build::discard(build::assign(place, new.clone(), span));
         let stores = choice.select(&Type::Void, span, store);
-        prelude.before(bindings.around(build::comma(stores, result.unwrap_or(new), span)))
+        bindings.around(build::comma(stores, result.unwrap_or(new), span))
     }
 
     /// A collective, or a call that takes no pointers. It is repeated for each place that one of its

@@ -18,8 +18,7 @@ fn each_kind_of_pointer_that_is_missing_has_its_own_reason() {
             ("void *@p;", "keeps the type of its variable"),
             ("int *p = @(int *)4096;", "no numeric addresses"),
             ("s = (int)@&n;", "no numeric address"),
-            ("int *@*p;", "pointers to pointers"),
-            ("int *p; @&p;", "pointers to pointers"),
+            ("int *p; memset(@&p, 0, 4);", "bytes of a pointer"),
             ("int (*f)@(int);", "function pointers"),
             ("@malloc(4);", "heap"),
             ("int *p = table; @p * 2;", "follow the pointer"),
@@ -28,8 +27,8 @@ fn each_kind_of_pointer_that_is_missing_has_its_own_reason() {
     );
     refuses("extern int *@f(int);", "cannot return a pointer");
     refuses(
-        "int main(int n, char *@args[]) { return n; }",
-        "pointers to pointers",
+        "extern kernel void f(char *@args[]);",
+        "cannot be kept here",
     );
 }
 
@@ -48,6 +47,14 @@ fn a_pointer_cannot_make_processors_disagree() {
             ("auto p = table + x; s @= *p;", "its own value"),
             ("auto p = table + x; s @= p - table;", "its own value"),
             ("pvar<int> *p = a + x; s @= p == a;", "its own value"),
+            (
+                "pvar<int> *p = a, **q = &p; *q @= a + x;",
+                "different address",
+            ),
+            (
+                "int *p = &s, **q = &p; if (x) *q @= &n;",
+                "the scalar `p` is written",
+            ),
             ("*at(table, x) @= 1;", "parallel index"),
             ("set(table, @x);", "writes the scalar `table`"),
             ("memset(table, @x, 4);", "writes the scalar `table`"),
@@ -76,6 +83,10 @@ fn a_pointer_cannot_make_processors_disagree() {
 #[test]
 fn a_pointer_cannot_outlive_its_variable() {
     refuses("int *f() { int k; return @&k; }", "ends with the call");
+    refuses(
+        "void f(int **p) { int k; *p @= &k; } void g() { int *p; f(&p); }",
+        "outlives this call",
+    );
     refuses("int *g; void f() { int k; g @= &k; }", "outlives this call");
     refuses("int *g; void f(int *p) { g @= p; }", "outlives this call");
     refuses_each(
@@ -114,6 +125,10 @@ fn a_collective_takes_a_whole_array() {
 fn recursion_that_mixes_ever_more_variables_is_refused() {
     refuses(
         "int f(int *p, int n) { int own; return n ? @f(n & 1 ? p : &own, n - 1) : *p; }",
+        "cannot tell where",
+    );
+    refuses(
+        "void f(int **p) { int *own = *p; @f(&own); } void g() { int *p; f(&p); }",
         "cannot tell where",
     );
 }

@@ -79,7 +79,9 @@ impl Checker {
         of: Declared,
         storage: Storage,
     ) -> VarId {
-        let varies = of.ty.holds_pointers() && self.inferred.varying.contains(&span);
+        let is_stand_in = matches!(storage, Storage::Pointer);
+        let varies =
+            of.ty.holds_pointers() && !is_stand_in && self.inferred.varying.contains(&span);
         self.program.variables.push(Variable {
             name: name.into(),
             ty: of.ty,

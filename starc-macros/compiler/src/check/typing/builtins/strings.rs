@@ -194,6 +194,14 @@ impl Checker {
             pointer = self.decayed(pointer)?;
             match pointer.ty.pointee().map(|it| it.ty.clone()) {
                 Some(Type::Array(..)) => pointer = self.pointed_to(pointer, arg.span)?,
+                Some(Type::Pointer(_)) => {
+                    let message = format!("`{}` cannot see the bytes of a pointer", call.name);
+                    return self.refuse(
+                        arg.span,
+                        message,
+                        "assign or compare the pointers themselves",
+                    );
+                }
                 Some(ty) if ty != Type::Void => return Ok((pointer, ty)),
                 _ => {
                     let wanted = format!("`{}` needs a pointer here", call.name);

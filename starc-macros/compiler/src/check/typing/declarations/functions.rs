@@ -123,10 +123,10 @@ impl Checker {
         }
         let declared = self.declared(&param.specifiers, &steps)?;
         let only_declared = matches!(function.body, FunctionBody::Prototype);
-        if declared.ty.holds_pointers() {
-            return self.refuse_pointer_to_pointer(param.declarator.span);
-        }
-        if !(only_declared && matches!(declared.ty, Type::Record(_) | Type::Void)) {
+        let is_extern = matches!(function.body, FunctionBody::Extern(..));
+        let is_exempt = (only_declared && matches!(declared.ty, Type::Record(_) | Type::Void))
+            || (declared.ty.holds_pointers() && !is_extern);
+        if !is_exempt {
             let form = match (declared.form, &declared.ty) {
                 (Form::Pointer, Type::Void) => Form::Pointer,
                 _ => Form::Object,

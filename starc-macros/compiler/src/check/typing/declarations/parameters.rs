@@ -22,7 +22,8 @@ impl Checker {
             (Form::Object, _) => (None, None),
             (_, ty) => (Some(ty), None),
         };
-        let is_pointer = self.inferred.pointers.contains(&declarator.span);
+        let is_pointer =
+            self.inferred.pointers.contains(&declarator.span) || declared.ty.holds_pointers();
         let Some(pointee) = pointee.filter(|_| is_pointer) else {
             return self.add_parameter(position, declarator, declared);
         };
@@ -73,7 +74,8 @@ impl Checker {
         let Variable { ty, span, .. } = self.program.variable(variable);
         let to_pvars = super::types::cell(ty)
             .pointee()
-            .is_some_and(|it| it.parallel);
+            .is_some_and(|it| it.parallel)
+            && !access::is_reference(&self.program, variable);
         if to_pvars {
             self.inferred.varying.insert(*span);
         }
@@ -81,7 +83,7 @@ impl Checker {
     }
 
     /// Host code has no pointers. If `id` takes any, a function of the same name takes references
-    /// for it and calls it. If it returns one, host code cannot call it. A function with pointers
+    /// for it and calls it. If it returns one, or takes one to a pointer, host code cannot call it. A function with pointers
     /// is checked through its calls, so one that has none gets such a caller too.
     pub fn add_entry(
         &mut self,
@@ -94,7 +96,7 @@ impl Checker {
         }
         let function = &mut self.program.functions[id.0];
         let public = std::mem::take(&mut function.public) && !function.returns.holds_pointers();
-        if !public && self.called.contains(&id) {
+        if types.iter().any(|it| it.ty.holds_pointers()) || (!public && self.called.contains(&id)) {
             return Ok(());
         }
         let (text, span, slices) = (function.name.clone(), function.span, function.slices);

@@ -146,16 +146,14 @@ impl Checker {
                 let message = "StarC has no function pointers: the compiler must know which collectives a call reaches";
                 self.refuse(*span, message, "choose the function with a `switch`")
             }
-            (Derived::Pointer(_), Form::Object) if !base.ty.holds_pointers() => {
-                Ok(base.in_form(Form::Pointer))
-            }
+            (Derived::Pointer(_), Form::Object) => Ok(base.in_form(Form::Pointer)),
             (Derived::Pointer(span), Form::Unsized) => {
                 let message = "a pointer to an array needs the array's length";
                 self.refuse(*span, message, "give it, or point at the first element")
             }
-            (Derived::Pointer(span), _) => self.refuse_pointer_to_pointer(*span),
-            (Derived::Array(_, span), Form::Pointer) => {
+            (Derived::Pointer(span) | Derived::Array(_, span), Form::Pointer) => {
                 let element = self.holding_value(base, *span)?;
+                self.within_limits(&element.ty, *span)?;
                 self.derive_once(element, step)
             }
             (Derived::Array(_, span), Form::Unsized) => {
@@ -200,7 +198,7 @@ impl Checker {
     /// The type of a variable, result or value. If it is written as a pointer, it holds one.
     pub fn holding_value(&mut self, declared: Declared, span: Span) -> Checked<Declared> {
         if declared.form == Form::Pointer && declared.ty != Type::Void {
-            self.object(&declared.clone().in_form(Form::Object), span)?;
+            self.holding_value(declared.clone().in_form(Form::Object), span)?;
             let ty = pointer_to(declared.ty, declared.parallel, declared.constant);
             return Ok(Declared::scalar(ty));
         }
@@ -229,7 +227,7 @@ impl Checker {
                 self.refuse(span, message, help)
             }
             Form::Pointer | Form::Object => {
-                let message = "only a variable, a parameter or a result can be a pointer: any other value may be copied to where it would point to nothing";
+                let message = "a pointer cannot be kept here: this value may be copied to where it would point to nothing";
                 self.refuse(span, message, "keep an index instead")
             }
         }
@@ -255,6 +253,7 @@ impl Checker {
     pub fn depth(&self, ty: &Type) -> usize {
         match ty {
             Type::Array(element, _) => 1 + self.depth(element),
+            Type::Pointer(pointee) => 1 + self.depth(&pointee.ty),
             Type::Record(id) => self.member_info.get(id).map_or(0, |shape| shape.depth),
             _ => 0,
         }
@@ -267,7 +266,8 @@ impl Checker {
     /// The declaration of `name`, as C writes it.
     pub fn show_declaration(&self, ty: &Type, parallel: bool, name: &str) -> String {
         let (whole, element) = (self.show(ty, parallel), self.show(cell(ty), parallel));
-        format!("{element} {name}{}", &whole[element.len()..])
+        let space = if element.ends_with('*') { "" } else { " " };
+        format!("{element}{space}{name}{}", &whole[element.len()..])
     }
 
     /// The declaration of `variable`, were it a pvar or a scalar as `parallel` says.

@@ -108,7 +108,6 @@ impl Checker {
         if let ast::ExprKind::Unary(ast::UnaryOp::AddressOf, operand) = &arg.kind {
             let place = match self.addressed(operand)? {
                 value if value.root().is_none() => self.bind(bindings, value),
-                place if matches!(place.ty, Type::Array(_, Length::Open(_))) => return Ok(place),
                 place => place,
             };
             return self.address_of(place, arg.span);

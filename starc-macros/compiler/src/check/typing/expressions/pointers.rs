@@ -36,8 +36,11 @@ impl Checker {
     /// `&place`
     pub fn address_of(&mut self, place: Expr, span: Span) -> Checked<Expr> {
         let root = place.root().ok_or(Reported)?;
-        if place.ty.holds_pointers() || matches!(place.ty, Type::Array(_, Length::Open(_))) {
-            return self.refuse_pointer_to_pointer(span);
+        if let Type::Array(_, Length::Open(_)) = place.ty {
+            // In the next round this is the address of a pointer, unless the parameter is a family's.
+            self.needs_pointer(root);
+            let message = "this array has no declared length, so it has no address as a whole";
+            return self.refuse(span, message, "drop the `&`");
         }
         if let (ExprKind::Pointer(..), Some(pointer)) = (&place.kind, place.via_pointer())
             && !place.is_pointed_array()
@@ -57,13 +60,6 @@ impl Checker {
         let parallel = address_is_parallel(&place);
         let kind = ExprKind::Pointer(PointerOp::Address, vec![place]);
         Ok(build::node(kind, ty, parallel, span))
-    }
-
-    pub fn refuse_pointer_to_pointer<T>(&mut self, span: Span) -> Checked<T> {
-        let message =
-            "StarC has no pointers to pointers: it could not tell where the inner one points";
-        let help = "return the new pointer, or pass the address of an index";
-        self.refuse(span, message, help)
     }
 
     /// An array as a pointer to its first element. Anything else stays as it is.
