@@ -1,6 +1,6 @@
 //! Stencils that run through the ends of their rows, and then run those lanes again.
 
-use crate::cases::{Case, rounds};
+use crate::cases::{Case, Random, rounds};
 use crate::cube::{SITE, mine, my_slice};
 use crate::views::Step;
 use starc_core::collectives::combine::Sum;
@@ -45,7 +45,7 @@ fn steps<T: Copy>(case: &mut Case, reach: i32, edge: T) -> [[Step<T>; 2]; 2] {
     })
 }
 
-fn moved<T: crate::cases::Random>(case: &Case, steps: [Step<T>; 2], values: &[T]) -> Vec<T> {
+fn moved<T: Random>(case: &Case, steps: [Step<T>; 2], values: &[T]) -> Vec<T> {
     steps[1].model(case, &None, &steps[0].model(case, &None, values))
 }
 
@@ -64,7 +64,7 @@ macro_rules! stencil {
 #[test]
 fn a_speculating_region_updates_and_reduces_as_any_other() {
     let mut repeated = 0;
-    for (seed, (shape, links, reach)) in (0..).zip(MACHINES.repeat(3 * rounds() as usize)) {
+    for (seed, (shape, links, reach)) in (0..).zip(MACHINES.repeat(3 * rounds())) {
         let mut case = Case::with_shape(seed, shape, links);
         let (len, skew) = (case.cube.len(), case.rng.usize(..64));
         let (bytes, old) = (case.values::<u8>(2), case.values::<i32>(1));
