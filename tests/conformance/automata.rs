@@ -25,9 +25,11 @@ starc! {
     }
 
     void warm(pvar<float> *heat, int steps) {
+        pvar<int> beyond;
         while (steps--) {
             pvar<int> is_hot = *heat > 10;
-            *heat += 7.5f * news(EAST, is_hot);
+            exchange { beyond = news(EAST, is_hot); }
+            *heat += 7.5f * beyond;
         }
     }
 

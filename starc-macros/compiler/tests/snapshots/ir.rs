@@ -208,6 +208,7 @@ fn a_loop_runs_on_bytes_only_if_it_computes_small_values_and_ends_at_its_end() {
         ("x = (x + news(EAST, x)) % 100;", true),
         ("x = news(EAST, x) & 255; n += reduce_sum(x);", true),
         ("x = rule(x);", true),
+        ("exchange { e = news(EAST, x); } x = x + e == 1;", true),
         ("x = news(EAST, x) & 256;", false),
         ("x = x + news(EAST, x, 300) > 1;", false),
         ("x = x + news(EAST, x, n) > 1;", false),
@@ -216,7 +217,7 @@ fn a_loop_runs_on_bytes_only_if_it_computes_small_values_and_ends_at_its_end() {
         ("x = news(EAST, x) > 1; if (n == 3) return x;", false),
     ] {
         let source = format!(
-            "{rule} pvar<int> f(pvar<int> x, int n) {{ while (n--) {{ {body} }} return x; }}"
+            "{rule} pvar<int> f(pvar<int> x, int n) {{ pvar<int> e; while (n--) {{ {body} }} return x; }}"
         );
         assert_eq!(changes("keep_in_bytes", &source), is_narrowed, "{body}");
     }

@@ -14,13 +14,31 @@ use std::collections::BTreeMap;
 
 pub fn keep_in_bytes(module: &mut Module) {
     module.rewrite(|module, mut body| {
-        let mentions = module.usage(&body[..]).mentions;
+        let mentions = uses(module, &body);
         rewrite(module, &mentions, &mut body);
         body
     });
 }
 
-/// Outer loops come first, since they copy least often. `mentions` is of the whole function.
+/// How often `code` names each variable, other than to declare it in a region.
+fn uses(module: &Module, code: &[Stmt<WorkerOp>]) -> BTreeMap<Var, usize> {
+    let mut mentions = module.usage(code).mentions;
+    let mut discount = |stmt: &Stmt<WorkerOp>| {
+        let sections = stmt.region().into_iter().flat_map(|it| &it.sections);
+        for inner in sections.flat_map(|it| &it.body) {
+            if let Some(LaneOp::Declare(var)) = inner.op() {
+                mentions.entry(*var).and_modify(|count| *count -= 1);
+            }
+        }
+        false
+    };
+    for stmt in code {
+        stmt.any(&mut discount);
+    }
+    mentions
+}
+
+/// Outer loops come first, since they copy least often. `mentions` has the whole function's [`uses`].
 fn rewrite(module: &mut Module, mentions: &BTreeMap<Var, usize>, block: &mut Block<WorkerOp>) {
     for stmt in block {
         if let Some(both) = with_bytes(module, mentions, stmt) {
@@ -48,10 +66,9 @@ fn with_bytes(
     if usage.returns || !usage.exits.is_empty() {
         return None;
     }
+    let own = uses(module, std::slice::from_ref(original));
     let is_inner = |var: &Var| {
-        module[*var].is_local()
-            && !usage.exposed.contains(var)
-            && usage.mentions[var] == mentions[var]
+        module[*var].is_local() && !usage.exposed.contains(var) && own[var] == mentions[var]
     };
     let mut inner: Vars = usage.mentioned().filter(is_inner).collect();
     // A table names its pvar, which must therefore keep its name.
