@@ -53,8 +53,8 @@ pub struct Region {
     pub obstacle: Option<(Span, Obstacle)>,
 }
 
-/// A region that does the work of some gathers by indexing, and so runs only on a flat worker.
-/// A fault ends it, and is no error.
+/// A region that runs only on a flat worker, such as one that does the work of some gathers by
+/// indexing. A fault ends it, and is no error.
 #[derive(Clone, Copy, Debug)]
 pub struct Attempt {
     /// The axes that the machine must have.
