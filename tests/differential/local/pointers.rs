@@ -14,6 +14,11 @@ fn is_array(ty: &Type) -> bool {
     matches!(ty, Type::Array(..))
 }
 
+/// In C, the address of an array parameter is that of a pointer.
+fn has_address(variable: &Variable) -> bool {
+    !(variable.aliased && is_array(&variable.ty)) || variable.name.starts_with("(*")
+}
+
 /// Whether all its bytes are its value, and any bytes are one.
 fn is_plain(ty: &Type) -> bool {
     match ty {
@@ -38,9 +43,10 @@ impl Generator {
         suits: impl Fn(&Variable) -> bool,
         test: &dyn Fn(&Type) -> bool,
     ) -> Option<(Variable, String, Type)> {
-        let candidates = self.variables.iter().filter(|it| {
-            it.ty.has(test) && !it.ty.has(&is_tight) && !(it.open && test(&it.ty)) && suits(it)
-        });
+        let candidates = self
+            .variables
+            .iter()
+            .filter(|it| it.ty.has(test) && !it.ty.has(&is_tight) && suits(it));
         let variable = self.dice.among(candidates)?.clone();
         let (place, ty) = self.part(&variable, variable.parallel, test);
         Some((variable, place, ty))
@@ -63,9 +69,11 @@ impl Generator {
     /// A pointer to one of two places.
     fn pointer(&mut self) -> Option<()> {
         let is_whole = self.dice.percent(30);
-        let (first, here, ty) = self.target(|_| true, &|ty| is_whole || ty.is_number())?;
-        let (second, there, _) =
-            self.target(|it| it.parallel == first.parallel, &|it| *it == ty)?;
+        let (first, here, ty) = self.target(has_address, &|ty| is_whole || ty.is_number())?;
+        let (second, there, _) = self.target(
+            |it| has_address(it) && it.parallel == first.parallel,
+            &|it| *it == ty,
+        )?;
         let (pointee, declared) = self.pointee(ty, &[&first, &second]);
         let (name, form) = (pointee.pointer(), self.dice.below(4));
         let test = self.condition(first.parallel && form == 1, 0).0;
@@ -119,13 +127,20 @@ impl Generator {
         );
         let (variable, to, ty) = self.target(|it| writable.contains(&it.name), &is_plain)?;
         let (_, from, other) = self.target(|it| variable.parallel || !it.parallel, &is_plain)?;
+        let [to, from] = [(to, &ty), (from, &other)].map(|(place, ty)| {
+            if is_array(ty) {
+                place
+            } else {
+                format!("&{place}")
+            }
+        });
         let [a, b] = [ty, other].map(|ty| format!("sizeof({})", ty.declare(false, "")));
         let size = format!("({a} < {b} ? {a} : {b}) - {}", self.dice.below(2));
         let byte = self.index(256, variable.parallel);
         self.line(match self.dice.below(4) {
-            0 => format!("memset(&{to}, {byte}, {size});"),
-            1 => format!("h = h * 3 + (memcmp(&{to}, &{from}, {size}) > 0);"),
-            _ => format!("memmove(&{to}, &{from}, {size});"),
+            0 => format!("memset({to}, {byte}, {size});"),
+            1 => format!("h = h * 3 + (memcmp({to}, {from}, {size}) > 0);"),
+            _ => format!("memmove({to}, {from}, {size});"),
         });
         Some(())
     }
