@@ -5,7 +5,7 @@
 
 use super::Ends;
 use crate::Element;
-use crate::regions::simd::OpaqueZero;
+use crate::regions::simd::{OpaqueZero, pin_loads};
 use crate::values::pvar::PvarRef;
 use crate::worker::mask::Active;
 
@@ -149,7 +149,12 @@ macro_rules! shared {
 shared! {
     ['a, T: Element] PvarRef<'a, T>, T = T::ZERO,
         |pvar, range| PvarRef::new(cut(pvar.values, range)),
-        |lane, item| item.copy_from(&pvar.values[lane]);
+        |lane, item| {
+            item.copy_from(&pvar.values[lane]);
+            if const { size_of::<T>() > align_of::<T>() } {
+                pin_loads(&pvar.values[lane]);
+            }
+        };
     ['a, T: Element] ByRef<'a, T>, &'a T = &pvar.0[0],
         |pvar, range| ByRef(cut(pvar.0, range)),
         |lane, item| *item = &pvar.0[lane];

@@ -84,6 +84,20 @@ pub(crate) fn prefetch<T>(_start: *const T, _len: usize) {
     }
 }
 
+/// Keeps the loads before it out of the branches that use their values. LLVM would gather members
+/// that are loaded under a condition, which is several times slower than shuffling whole vectors.
+/// It moves no load past an assumption, and cannot settle this one about `place`.
+#[inline(always)]
+pub(crate) fn pin_loads<T>(_place: &T) {
+    #[cfg(inlining)]
+    #[expect(unsafe_code, reason = "no safe code has that effect and vectorises")]
+    // SAFETY: no object reaches past the end of the address space.
+    unsafe {
+        let address = core::ptr::from_ref(_place).addr();
+        core::hint::assert_unchecked(address <= usize::MAX - size_of::<T>());
+    }
+}
+
 /// Keeps LLVM from vectorising the loop that calls it, with gathers, in place of the code inside.
 #[inline(always)]
 pub(crate) fn keep_scalar() {

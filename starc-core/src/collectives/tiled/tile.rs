@@ -7,7 +7,7 @@ use super::Apply;
 use super::columns::{Aligned, Columns, with_columns};
 use super::member::{HEAD, Member, PRESENT};
 use crate::regions::TILE;
-use crate::regions::simd::keep_scalar;
+use crate::regions::simd::{keep_scalar, pin_loads};
 use crate::{Element, Fault, Mask};
 use core::hint::black_box;
 use core::ops::Range;
@@ -156,7 +156,11 @@ impl<T: Element> Tile<'_, '_, T> {
                 flags: if FLAGGED { (word >> (8 * $nth)) as u8 } else { PRESENT },
             }),*]};
         }
-        members!(0 1 2 3)
+        let members = members!(0 1 2 3);
+        if const { !is_one_column::<T>() } {
+            pin_loads(&self.flags.as_chunks::<4>().0[four]);
+        }
+        members
     }
 
     #[cfg_attr(inlining, inline(always))]
