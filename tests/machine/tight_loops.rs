@@ -47,6 +47,16 @@ starc! {
         for (int j = 1; j <= 4; j++) least[j] = reduce_min(point[j + 1] ^ j);
     }
 
+    typedef struct { bool odd; int quotient; } divided;
+    [[slices]] void divide(pvar<int> x, pvar<divided> *kept, pvar<divided> *fresh, pvar<divided> *turned) {
+        *fresh = (divided){ false, 0 };
+        if (x != 3) {
+            *kept = (divided){ x & 1, 1000 / x };
+            *fresh = (divided){ true, 100 / x };
+            *turned = (divided){ turned->quotient > 0, turned->odd };
+        }
+    }
+
     [[slices]] int chained(pvar<int> point[4]) {
         int total = 1;
         for (int j = 0; j < 4; j++) total += reduce_max(point[j] * total);
@@ -201,5 +211,27 @@ fn each_turn_gets_the_total_of_its_own_terms() -> Result<()> {
 
     let points = Vec::from_iter((0..2_500).map(|pid| [pid % 2, pid % 3, pid % 4, pid % 5]));
     assert_eq!(chained(m, &points)?, 2 * 3 * 4 * 5);
+    Ok(())
+}
+
+#[test]
+fn a_struct_that_is_built_by_member_is_stored_whole() -> Result<()> {
+    let m = &mut Machine::with_shape([203])?;
+    let record = |odd, quotient| divided { odd, quotient };
+    let x = Vec::from_iter((0..203).map(|pid| 1 + pid % 5));
+    let old = record(true, -7);
+    let [mut kept, mut fresh, mut turned] = [(); 3].map(|()| vec![old; x.len()]);
+    divide(m, &x, &mut kept, &mut fresh, &mut turned)?;
+    for (pid, &x) in x.iter().enumerate() {
+        let expected = match x {
+            3 => [old, record(false, 0), old],
+            _ => [
+                record(x % 2 == 1, 1000 / x),
+                record(true, 100 / x),
+                record(false, 1),
+            ],
+        };
+        assert_eq!([kept[pid], fresh[pid], turned[pid]], expected, "{pid}");
+    }
     Ok(())
 }

@@ -98,6 +98,9 @@ void f(pvar<uint8_t> a, pvar<uint8_t> *b) { *b = min((W[0] * a + *b) / 3, 255); 
         "void f(pvar<int> *x, const int t[]) { *x = t[pid()] / *x; }";
     a_uniform_counter_stays_scalar_and_an_array_is_split: form_strips,
         "void f(const pvar<int> a[20], pvar<int> *x, int n) { for (int k = 0; k < n; k++) *x ^= a[7] * k; }";
+    a_struct_is_built_in_vectors_and_then_stored: form_strips,
+        "struct S { bool odd; int q; };
+void f(pvar<struct S> *s, pvar<int> x) { if (x) *s = (struct S){ pid() & 1, 99 / x }; }";
     a_loop_along_an_array_polls_in_batches: batch_polls,
         "void f(pvar<int> *x, const int t[], int n) { for (pvar<int> k = pid(); k < n; k++) *x += t[k]; }";
     a_loop_in_longer_steps_keeps_its_checks: batch_polls,

@@ -171,6 +171,13 @@ impl Converter<'_> {
             let choice = [self.is_inside(flag), value, self.module.load(place.clone())];
             value = Expr::apply(Operator::Blend, choice, place.ty.clone());
         }
+        // These stores stay scalar, and would keep the work before them so.
+        if !place.path.is_empty()
+            && verdict::has_mixed_members(self.module, place.var)
+            && !self.out.run_writes(place.var)
+        {
+            self.out.end_run();
+        }
         if value.varying || place.as_var().is_none() {
             self.vary(place.var);
         }

@@ -1,5 +1,5 @@
-//! Gives each number in an array or a struct a variable of its own, if only constant places name
-//! them. A strip then holds it in one vector, however large the whole is.
+//! Gives each number in an array or a struct a variable of its own, if only constant places and lists
+//! of values name them. A strip then holds it in one vector, however large the whole is.
 
 use crate::ir::*;
 use crate::source::Span;
@@ -15,7 +15,8 @@ pub fn split_aggregates(
     Buffers { loads, stores }: &Buffers,
     span: Span,
 ) -> (Block<LaneOp>, Block<LaneOp>) {
-    let splittable = splittable(module, &mut body);
+    let splittable = splittable(module, &mut by_members(module, body.clone(), |_| true));
+    body = by_members(module, body, |var| splittable.contains(&var));
     let mut parts = BTreeMap::<Var, Parts>::new();
     for stmt in &mut body {
         stmt.edit_places(&mut |place| {
@@ -46,7 +47,7 @@ pub fn split_aggregates(
             {
                 let own = parts.get(var).into_iter().flat_map(Parts::values);
                 out.extend(own.map(|(_, part)| LaneOp::Declare(*part).at(stmt.span)));
-                if !stores.contains_key(var) {
+                if !stores.contains_key(var) || is_covered(module, *var, &parts) {
                     continue;
                 }
             }
@@ -64,6 +65,52 @@ pub fn split_aggregates(
         }
     }
     (prologue, body)
+}
+
+/// `body` with a store for each member, where it gives a list of values to a struct that `is_chosen`.
+fn by_members(
+    module: &Module,
+    body: Block<LaneOp>,
+    is_chosen: impl Fn(Var) -> bool,
+) -> Block<LaneOp> {
+    rewrite_blocks(body, &mut |block| {
+        let split = |stmt| member_stores(module, &stmt, &is_chosen).unwrap_or_else(|| vec![stmt]);
+        block.into_iter().flat_map(split).collect()
+    })
+}
+
+fn member_stores(
+    module: &Module,
+    stmt: &Stmt<LaneOp>,
+    is_chosen: impl Fn(Var) -> bool,
+) -> Option<Block<LaneOp>> {
+    let LaneOp::Assign(place, value) = stmt.op()? else {
+        return None;
+    };
+    let ExprKind::Aggregate(positions, values) = &value.kind else {
+        return None;
+    };
+    let members = numbers_in(module, &place.ty)?;
+    let store = |(member, value): (usize, &Expr)| {
+        let place = module.project(place.clone(), Step::Member(member));
+        LaneOp::Assign(place, value.clone()).at(stmt.span)
+    };
+    let is_plain = place.path.is_empty() && !module.usage(value).reads.contains(&place.var);
+    (is_plain && is_chosen(place.var) && positions.iter().copied().eq(0..members as u64))
+        .then(|| values.iter().enumerate().map(store).collect())
+}
+
+/// How many members `ty` has, if it is a struct of numbers.
+fn numbers_in(module: &Module, ty: &Type) -> Option<usize> {
+    let Type::Record(id) = ty else { return None };
+    let Record { union, members, .. } = &module.records[id.0];
+    (!union && members.iter().all(|it| it.ty.number().is_some())).then_some(members.len())
+}
+
+/// Whether `var` is a struct each of whose members has become a part.
+fn is_covered(module: &Module, var: Var, parts: &BTreeMap<Var, Parts>) -> bool {
+    numbers_in(module, &module[var].ty)
+        .is_some_and(|it| Some(it) == parts.get(&var).map(Parts::len))
 }
 
 /// The pvars that are only declared, or named by constant places.

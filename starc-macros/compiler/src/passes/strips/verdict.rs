@@ -183,3 +183,15 @@ fn steps(var: Var, value: &Expr) -> bool {
     matches!(&value.kind, ExprKind::Apply(Operator::Binary(BinaryOp::Add | BinaryOp::Sub), operands)
         if operands[0].as_var() == Some(var) && operands[1].as_int().is_some())
 }
+
+/// Whether `var` is a struct whose members differ in size, which vectors cannot interleave.
+pub fn has_mixed_members(module: &Module, var: Var) -> bool {
+    let Type::Record(id) = module[var].ty else {
+        return false;
+    };
+    let members = &module.records[id.0].members;
+    let size = |ty: &Type| ty.size(&module.records);
+    members
+        .windows(2)
+        .any(|pair| size(&pair[0].ty) != size(&pair[1].ty))
+}
