@@ -71,8 +71,8 @@ fn noise(index: usize) -> u32 {
 #[test]
 fn elimination_skips_the_rows_and_columns_that_are_done() -> Result<()> {
     let (rows, cols) = (140, 270);
-    let entry =
-        |at: usize| (noise(at) % 10) as f32 + if at % (cols + 1) == 0 { 999.0 } else { 0.0 };
+    let diagonal = |at: usize| 999 * u32::from(at.is_multiple_of(cols + 1));
+    let entry = |at| (noise(at) % 10 + diagonal(at)) as f32;
     let mut expected = Vec::from_iter((0..rows * cols).map(entry));
     let mut actual = expected.clone();
     for k in 0..rows - 1 {
@@ -100,7 +100,7 @@ fn a_range_of_columns_is_updated_whole_and_once() -> Result<()> {
             129..cols,
             70..333,
             -5..2,
-            9..3,
+            cols..3,
             cols - 1..i32::MAX,
         ] {
             let (mut boxed, mut striped) = (vec![5; y.len()], vec![5; y.len()]);
