@@ -60,10 +60,14 @@ impl Parser<'_> {
         }
     }
 
-    /// Whether `(*name)` stands at `distance`, before something that cannot follow a call.
+    /// Whether `(*name)` or `(**name)` stands at `distance`, before something that cannot follow a call.
     fn is_pointer_declarator(&self, distance: usize) -> bool {
-        let close = distance + 2 + usize::from(is_name(self.ahead(distance + 2)));
-        self.ahead(distance + 1).is("*")
+        let stars = (distance + 1..)
+            .take_while(|&at| self.ahead(at).is("*"))
+            .count();
+        let name = distance + 1 + stars;
+        let close = name + usize::from(is_name(self.ahead(name)));
+        stars > 0
             && self.ahead(close).is(")")
             && matches!(&*self.ahead(close + 1).text, "[" | "=" | "(")
     }

@@ -80,3 +80,8 @@ fn a_program_hides_the_newer_names() {
          void static_assert(int a) {}",
     );
 }
+
+#[test]
+fn a_predefined_type_may_precede_parentheses() {
+    accepts("void f() { uint8_t n; uint8_t (*p) = &n; uint8_t (**q) = &p; **q = 1; }");
+}
