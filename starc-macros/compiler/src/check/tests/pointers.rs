@@ -89,6 +89,13 @@ fn a_pointer_cannot_outlive_its_variable() {
     );
     refuses("int *g; void f() { int k; g @= &k; }", "outlives this call");
     refuses("int *g; void f(int *p) { g @= p; }", "outlives this call");
+    accepts_each(
+        "",
+        &[
+            "int *p = &s; if (n) goto out; int k; p = &k; out: s = *p;",
+            "if (x) goto out; int k, *p = &k; *p = 1; out: y = 2;",
+        ],
+    );
     refuses_each(
         "",
         "does not exist here",

@@ -174,9 +174,18 @@ impl Checker {
                 return;
             }
             let mut body = block.split_off(first);
-            let addressed = access::addressed(&body);
             let is_named = |id| walk::any_expression(&rest, &mut |it| it.root() == Some(id));
-            let is_needed = |id| addressed.contains(&id) || is_named(id);
+            // A pointer that is set before the label may lead, after it, to whatever has an address.
+            let addressed = access::addressed(&body);
+            let mut set = access::declared(&body);
+            walk::expressions(&body, &mut |node| {
+                if let ExprKind::Assign { place, .. } = &node.kind {
+                    set.extend(place.root());
+                }
+            });
+            let is_linked = (set.union(&addressed))
+                .any(|&it| self.variable(it).ty.holds_pointers() && is_named(it));
+            let is_needed = |id| (is_linked && addressed.contains(&id)) || is_named(id);
             self.split_declarations(&mut body, &is_needed, block);
             block.push(build::labelled(label, body, stmt.span));
         }
