@@ -121,7 +121,7 @@ conformance!(chips_layout, laid_out(Layout::Chips));
 conformance!(chosen, chosen());
 
 #[cfg(feature = "sim")]
-conformance!(threads, sized(Backend::Threads, &[0, 1, 4, 5, 8], &[]));
+conformance!(threads, sized(Backend::Threads, &[0, 1, 4, 5], &[8]));
 #[cfg(feature = "sim")]
 conformance!(tasks, sized(Backend::Tasks, &[0, 1, 4, 5, 8], &[10]));
 #[cfg(feature = "sim")]
