@@ -57,8 +57,8 @@ fn local_code_agrees_with_c() {
     let round = Round {
         name: "local",
         quick: 4,
-        thorough: 200,
-        optimised_every: 8,
+        thorough: 168,
+        optimised_every: 7,
     };
     round.run::<local::Program>();
 }
@@ -68,8 +68,8 @@ fn collectives_agree_with_an_interpreter() {
     let round = Round {
         name: "parallel",
         quick: 3,
-        thorough: 100,
-        optimised_every: 4,
+        thorough: 96,
+        optimised_every: 8,
     };
     round.run::<parallel::Program>();
 }

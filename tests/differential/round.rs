@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::{env, process, thread};
 
-const PROGRAMS_PER_BATCH: usize = 25;
+const PROGRAMS_PER_BATCH: usize = 12;
 
 /// How many smaller programs to try at most, for one failure.
 const SHRINKING_ATTEMPTS: usize = 400;
