@@ -72,14 +72,19 @@ impl Ends {
     }
 }
 
-impl<I: Input> Zip<'_, I> {
+impl<'w, I: Input> Zip<'w, I> {
     /// Tells it that the code always ends, and has no effect but its outputs, whatever it reads.
-    /// So a lane may run on wrong values first.
+    /// So a lane may run on wrong values first. This is part of the type, since the code that mends
+    /// a draft keeps LLVM from moving a check out of the loop, and so from vectorising it.
     #[inline]
     #[must_use]
-    pub fn speculating(mut self) -> Self {
-        self.speculates = true;
-        self
+    pub fn speculating(self) -> Zip<'w, I, true> {
+        Zip {
+            worker: self.worker,
+            inputs: self.inputs,
+            prints: self.prints,
+            selection: self.selection,
+        }
     }
 }
 

@@ -31,7 +31,7 @@ impl<T, I, O, F> Term<T, I, O> for F where
 /// A tile's first lane, its first processor and its width.
 type Place<'s> = (usize, Processor<'s>, usize);
 
-impl<'w, I: Input> Zip<'w, I> {
+impl<'w, I: Input, const SPECULATES: bool> Zip<'w, I, SPECULATES> {
     pub(super) fn fold_lanes<T: Element, Op: Combine<T>, O: Output>(
         self,
         site: Site,
@@ -39,20 +39,26 @@ impl<'w, I: Input> Zip<'w, I> {
         code: impl Term<T, I::Item, O::Item>,
     ) -> Result<Partials<'w, T, Op>, Fault> {
         let mut totals = self.worker.buffer(site, self.worker.tiles())?;
-        let (lanes, speculates) = (self.worker.all_lanes(), self.speculates);
+        let lanes = self.worker.all_lanes();
         self.each_chunk(
             lanes,
             (Per::<_, TILE>(&mut totals), outputs),
             #[cfg_attr(inlining, inline(always))]
             move |lane, chunk, mut inputs, (totals, mut outputs)| {
                 let mut terms = [T::ZERO; TILE];
-                if const { can_mend::<I, (Write<T>, O)>() } && speculates {
+                if const { SPECULATES && can_mend::<I, (Write<T>, O)>() } {
                     inputs.allow_drafts();
                 }
                 for (tile, total) in chunk.tiles().zip(totals.0) {
                     let (terms, outputs) = (&mut terms[..tile.2], outputs.take_tile(tile.2));
-                    *total =
-                        fold_all::<T, Op, I, O>(lane, tile, &mut inputs, outputs, terms, code)?;
+                    *total = fold_all::<T, Op, I, O, SPECULATES>(
+                        lane,
+                        tile,
+                        &mut inputs,
+                        outputs,
+                        terms,
+                        code,
+                    )?;
                 }
                 Ok(())
             },
@@ -100,7 +106,8 @@ impl<'w, I: Input> Zip<'w, I> {
                         }
                         untested = UNTESTED_TILES;
                     }
-                    *total = fold_all::<T, Op, I, ()>(lane, tile, &mut inputs, (), terms, code)?;
+                    *total =
+                        fold_all::<T, Op, I, (), false>(lane, tile, &mut inputs, (), terms, code)?;
                 }
                 Ok(())
             },
@@ -112,7 +119,7 @@ impl<'w, I: Input> Zip<'w, I> {
 
 /// The total of a tile, from a loop over all its lanes.
 #[cfg_attr(inlining, inline(always))]
-fn fold_all<T: Element, Op: Combine<T>, I: Input, O: Output>(
+fn fold_all<T: Element, Op: Combine<T>, I: Input, O: Output, const SPECULATES: bool>(
     lane: &mut Lane<'_>,
     tile: Place<'_>,
     inputs: &mut I,
@@ -124,7 +131,7 @@ fn fold_all<T: Element, Op: Combine<T>, I: Input, O: Output>(
     // Nor could the term of a lane that is wrong in a draft be taken back.
     if const { FAST_PATHS && Op::ANY_ORDER && !T::HAS_FLOAT && !I::HAS_VIEWS } {
         let (total, mut outputs) = (&Cell::new(Op::IDENTITY), outputs);
-        each_run(
+        each_run::<_, _, false>(
             lane,
             tile,
             inputs,
@@ -142,7 +149,7 @@ fn fold_all<T: Element, Op: Combine<T>, I: Input, O: Output>(
         )?;
         return Ok(total.get());
     }
-    each_run(
+    each_run::<_, _, SPECULATES>(
         lane,
         tile,
         inputs,
@@ -169,7 +176,7 @@ fn find_active<I: Input>(
     flags: &mut [bool],
     test: impl Term<i32, I::Item, ()>,
 ) -> Result<usize, Fault> {
-    each_run(
+    each_run::<_, _, false>(
         lane,
         tile,
         inputs,

@@ -11,7 +11,7 @@ use crate::regions::simd::{OpaqueZero, vectorised};
 use crate::worker::lane::Lane;
 use crate::worker::processor::Processor;
 
-impl<'w, I: Input> Zip<'w, I> {
+impl<'w, I: Input, const SPECULATES: bool> Zip<'w, I, SPECULATES> {
     pub(super) fn run_lanes<O: Output>(
         self,
         outputs: O,
@@ -19,16 +19,22 @@ impl<'w, I: Input> Zip<'w, I> {
         + Copy
         + Sync,
     ) -> Result<(), Fault> {
-        let speculates = self.speculates;
         self.each_selected(
             outputs,
             #[cfg_attr(inlining, inline(always))]
             move |lane, (), run, inputs, mut outputs| {
-                if const { can_mend::<I, O>() } && speculates {
+                if const { SPECULATES && can_mend::<I, O>() } {
                     inputs.allow_drafts();
                 }
                 let lanes = (run.start, run.first, run.lanes);
-                each_run(lane, lanes, inputs, &mut outputs, OpaqueZero::new(), code)
+                each_run::<_, _, SPECULATES>(
+                    lane,
+                    lanes,
+                    inputs,
+                    &mut outputs,
+                    OpaqueZero::new(),
+                    code,
+                )
             },
         )
     }
@@ -59,7 +65,7 @@ impl<'w, I: Input> Zip<'w, I> {
 
 /// Runs `code` on `width` lanes, in the runs that suit `inputs`, and removes them from `outputs`.
 #[cfg_attr(inlining, inline(always))]
-pub(super) fn each_run<I: Input, O: Output>(
+pub(super) fn each_run<I: Input, O: Output, const SPECULATES: bool>(
     lane: &mut Lane<'_>,
     (start, first, width): (usize, Processor<'_>, usize),
     inputs: &mut I,
@@ -72,7 +78,7 @@ pub(super) fn each_run<I: Input, O: Output>(
         let len = inputs.run(start + done, width - done);
         let len = inputs.aligned(start + done, len).unwrap_or(len);
         let (tile, mut outputs) = (inputs.tile(start + done, len), outputs.take_tile(len));
-        if const { can_mend::<I, O>() } {
+        if const { SPECULATES && can_mend::<I, O>() } {
             draft_and_mend(lane, first.plus(done), len, (tile, outputs), zero, code)?;
         } else {
             each_lane(

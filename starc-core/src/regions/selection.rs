@@ -150,7 +150,7 @@ fn first_busy(flags: &[bool], lanes: Range<usize>) -> Range<usize> {
     start..start + leading(&flags[idle..], true)
 }
 
-impl<'w, I: Input> Zip<'w, I> {
+impl<'w, I: Input, const SPECULATES: bool> Zip<'w, I, SPECULATES> {
     /// Tells it that nothing depends on what the code does outside `selection`.
     #[inline]
     #[must_use]

@@ -19,11 +19,10 @@ use core::marker::PhantomData;
 ///     zip(cx, x).for_each(y.update(), move |_, _, &x, y| Ok(a * x + y))
 /// }
 /// ```
-pub struct Zip<'w, I> {
+pub struct Zip<'w, I, const SPECULATES: bool = false> {
     pub(super) worker: &'w Worker,
     pub(super) inputs: I,
     pub(super) prints: bool,
-    pub(super) speculates: bool,
     pub(super) selection: Selection<'w>,
 }
 
@@ -34,7 +33,6 @@ pub fn zip<I: Input>(worker: &Worker, inputs: I) -> Zip<'_, I> {
         worker,
         inputs,
         prints: false,
-        speculates: false,
         selection: worker.selection(),
     }
 }
@@ -50,7 +48,7 @@ macro_rules! share_unless_inlining {
 }
 pub(super) use share_unless_inlining;
 
-impl<'w, I: Input> Zip<'w, I> {
+impl<'w, I: Input, const SPECULATES: bool> Zip<'w, I, SPECULATES> {
     /// For code that prints: runs the lanes on one thread, in address order.
     #[inline]
     #[must_use]

@@ -12,7 +12,7 @@ use crate::worker::processor::Processor;
 /// How many strips after a mostly idle one run a lane at a time, before another is tried.
 const RESTED_STRIPS: u32 = 63;
 
-impl<I: StripInput> Zip<'_, I> {
+impl<I: StripInput, const SPECULATES: bool> Zip<'_, I, SPECULATES> {
     /// Like [`Zip::for_each`] of `alone`, but `code` does the same for a strip of `W` lanes, and gets
     /// a [`Strip`] of each pvar. `alone` runs the strips that give up or would be
     /// mostly idle, and the lanes that fill none.
