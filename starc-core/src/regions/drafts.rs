@@ -22,7 +22,7 @@ const LONGEST_DRAFT: usize = 64 << 10;
 const WIDEST_END: usize = 8;
 const SHORTEST_ROW: usize = 96;
 
-/// Larger outputs would need too much stack while the draft overwrites them.
+/// The most bytes of one lane's outputs. Those of [`MOST_WRONG`] lanes are saved on the stack.
 const LARGEST_OUTPUTS: usize = 128;
 
 /// How many lanes at the start and at the end of each row a draft has wrong.

@@ -83,8 +83,9 @@ impl Checker {
     }
 
     /// Host code has no pointers. If `id` takes any, a function of the same name takes references
-    /// for it and calls it. If it returns one, or takes one to a pointer, host code cannot call it. A function with pointers
-    /// is checked through its calls, so one that has none gets such a caller too.
+    /// for it and calls it. If it returns one, or takes one to a pointer, host code cannot
+    /// call it. A function with pointers is checked through its calls, so one that has none gets
+    /// such a caller too, unless it takes a pointer to a pointer.
     pub fn add_entry(
         &mut self,
         id: FunctionId,
